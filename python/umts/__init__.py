@@ -1,0 +1,1 @@
+"""UMTS FDD (WCDMA) compressed mode for GNU Radio."""

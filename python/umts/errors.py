@@ -1,0 +1,31 @@
+"""The exceptions that gr-umts raises."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+KeyPath = tuple[str | int, ...]
+
+
+class InputError(ValueError):
+    """A scenario, recording or argument is wrong. The command line exits with status 2."""
+
+
+class FlowgraphError(RuntimeError):
+    """A block ended a running flowgraph because of what it was fed."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing that is wrong with a scenario, and the key to blame."""
+
+    path: KeyPath
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{'.'.join(map(str, self.path))}: {self.cause}" if self.path else self.cause
+
+
+def refuse(faults: Iterable[object]) -> None:
+    """Raise all the faults as one error, a line each, if there are any."""
+    if lines := [str(fault) for fault in faults]:
+        raise InputError("\n".join(lines))

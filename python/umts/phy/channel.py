@@ -1,0 +1,117 @@
+"""A physical channel as the engines and receivers see it, whatever its kind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from .config import Cctrch
+from .format_choice import FormatChooser
+from .gaps import CompressedFrame, Recurrence
+from .schedule import Period, Request, requests
+from .symbols import Sources
+
+Chips = NDArray[np.complex64]
+
+
+class Scrambling(Protocol):
+    """A scrambling code. Equal codes compare and hash equal."""
+
+    def chips(self) -> Chips:
+        """One frame of the code, each part +1 or -1."""
+
+
+@dataclass(frozen=True)
+class Code:
+    """A channelisation code C(sf, number) under a scrambling code."""
+
+    sf: int
+    number: int
+    scrambling: Scrambling
+
+    def __str__(self) -> str:
+        return f"C({self.sf},{self.number})"
+
+
+@dataclass(frozen=True, eq=False)
+class CodeFrame:
+    """One frame on one code. Even bits go on I and odd bits on Q.
+
+    `weights` is the amplitude of each bit, relative to the channel's; None is all ones.
+    """
+
+    code: Code
+    bits: Sources
+    weights: NDArray[np.float32] | None = None
+
+
+def amplitude(power_db: float) -> float:
+    """The size of a bit before spreading, such that a code at 0 dB has unit power."""
+    return float(10 ** (power_db / 20) / 2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhysicalChannel(ABC):
+    """`offset` is in 256 chips. An `always_on` channel was sending its frame before the start."""
+
+    config: Cctrch
+    power_db: float
+    offset: int = 0
+    always_on: bool = False
+    # How many bits of SFN div 2 start each transport block.
+    sfn_bits: int = 0
+
+    @property
+    def name(self) -> str:
+        return self.config.name
+
+    @property
+    @abstractmethod
+    def mean_power(self) -> float:
+        """The channel's part of a 0 dB cell, leaving aside gaps, boosts and DTX in the data."""
+
+    @abstractmethod
+    def code_frames(self, period: Period) -> list[list[CodeFrame]]:
+        """For each frame and code, where each bit comes from among the period's coded bits."""
+
+    def codes(self, gap: CompressedFrame | None = None) -> list[Code]:
+        """The codes that a frame occupies."""
+        return [frame.code for frame in self.code_frames(next(self.periods([], 1)))[0]]
+
+    def slot_bursts(self) -> Chips | None:
+        """Chips that are added unscrambled at the start of each slot, as (15, 256)."""
+        return None
+
+    def check_gap(self, gap: CompressedFrame) -> None:
+        """Raise InputError if the channel cannot use the gap's method."""
+        raise InputError(f"{self.name} has no compressed mode")
+
+    def may_send(self, tfci: int, gap: CompressedFrame | None) -> bool:
+        """Whether a frame has room for a combination."""
+        return True
+
+    def prefers(self, tfci: int, gap: CompressedFrame | None) -> bool:
+        """Whether a combination may be chosen where the scenario leaves the formats open."""
+        return self.may_send(tfci, gap)
+
+    @cached_property
+    def _chooser(self) -> FormatChooser:
+        return FormatChooser(self.config, self.may_send, self.prefers)
+
+    def period(self, request: Request, waiting: Mapping[int, Sequence[int]] = {}) -> Period:
+        """The period sent for a request, given the sizes of the blocks that wait in PDU queues."""
+        fed = [index for index, trch in enumerate(self.config.trch) if trch.data.kind == "pdu"]
+        return self._chooser.choose(request, {index: waiting.get(index, ()) for index in fed})
+
+    def periods(self, gaps: Sequence[Recurrence], frames: int) -> Iterator[Period]:
+        """The periods that start in the first `frames` frames."""
+        chosen: dict[Request, Period] = {}
+        for request in requests(self.config, gaps, frames):
+            if request not in chosen:
+                chosen[request] = self.period(request)
+            yield chosen[request]

@@ -1,0 +1,180 @@
+"""Whether a scenario whose values are each in range can be sent as a whole."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+from ..errors import Fault, InputError, KeyPath
+from .cell import gap_schedule, physical_channels, total_power
+from .channel import Code, PhysicalChannel
+from .codes import overlap
+from .config import Cctrch, Scenario
+from .control_fields import MOST_COMBINATIONS
+from .downlink.slot_formats import NORMAL_FORMATS
+from .format_choice import PeriodError
+from .gaps import Recurrence, collisions, pattern_frames
+from .schedule import distinct_requests
+from .timing import CFN_PERIOD, FRAME_SLOTS
+
+# Levels are written rounded, so a cell that is meant to be at 0 dB can be a little above.
+_ROUNDING_DB = 0.01
+
+
+def frame_name(frame: int, start_sfn: int) -> str:
+    return f"frame {frame} (CFN {(start_sfn + frame) % CFN_PERIOD})"
+
+
+def _transport_faults(config: Cctrch, at: KeyPath) -> Iterator[Fault]:
+    """Formats that are named but do not exist."""
+    counts = [len(trch.formats) for trch in config.trch]
+    for index, trch in enumerate(config.trch):
+        here = (*at, "trch", index)
+        if trch.name in (earlier.name for earlier in config.trch[:index]):
+            yield Fault((*here, "name"), f"two transport channels are named {trch.name}")
+        if max(trch.tf_sequence, default=0) >= counts[index]:
+            cause = f"there is no format {max(trch.tf_sequence)}: they are 0 to {counts[index] - 1}"
+            yield Fault((*here, "tf_sequence"), cause)
+        if trch.data.kind == "pdu" and (trch.tf_sequence or all(f.blocks for f in trch.formats)):
+            yield Fault((*here, "data"), "pdu needs a format with 0 blocks, and no tf_sequence")
+    if (combinations := len(config.tfcs) or math.prod(counts)) > MOST_COMBINATIONS:
+        cause = f"{combinations} combinations, but a TFCI tells {MOST_COMBINATIONS} apart"
+        yield Fault((*at, "tfcs"), f"{cause}: list those that are needed in tfcs")
+        return
+    for tfci, combination in enumerate(config.tfcs):
+        if len(combination) != len(counts):
+            cause = f"needs a format for each of the {len(counts)} transport channels"
+            yield Fault((*at, "tfcs", tfci), cause)
+        elif any(tf >= count for tf, count in zip(combination, counts, strict=True)):
+            yield Fault(
+                (*at, "tfcs", tfci), f"{list(combination)} names a format that does not exist"
+            )
+        elif combination in config.tfcs[:tfci]:
+            yield Fault((*at, "tfcs", tfci), f"{list(combination)} is listed twice")
+
+
+def _pattern_faults(config: Cctrch, at: KeyPath) -> Iterator[Fault]:
+    for index, sequence in enumerate(config.compressed_mode):
+        here = (*at, "compressed_mode", index)
+        if sequence.tgl2 is not None and sequence.tgd is None:
+            yield Fault((*here, "tgl2"), "a second gap needs tgd, its distance from the first")
+        try:
+            pattern_frames(sequence)
+        except InputError as error:
+            yield Fault(here, str(error))
+
+
+def _reference_faults(scenario: Scenario) -> Iterator[Fault]:
+    """What must hold before a channel can be built at all."""
+    if scenario.common.test_model_1 and scenario.common.pccpch:
+        yield Fault(("common", "pccpch"), "test_model_1 brings its own P-CCPCH")
+    for index, dpch in enumerate(scenario.dpch):
+        at = ("dpch", index)
+        if dpch.name in (earlier.name for earlier in scenario.dpch[:index]):
+            yield Fault((*at, "name"), f"two DPCHs are named {dpch.name}")
+        if max(dpch.codes) >= (sf := NORMAL_FORMATS[dpch.slot_format].sf):
+            cause = f"slot format {dpch.slot_format} has SF {sf}, whose codes are 0 to {sf - 1}"
+            yield Fault((*at, "codes"), f"there is no code {max(dpch.codes)}: {cause}")
+        yield from _transport_faults(dpch, at)
+        yield from _pattern_faults(dpch, at)
+
+
+def schedule_faults(
+    channel: PhysicalChannel, gaps: Sequence[Recurrence], start_sfn: int, at: KeyPath
+) -> Iterator[Fault]:
+    """Gaps that collide, and the first period that cannot be sent."""
+    if clashes := collisions(gaps):
+        frame, a, b = clashes[0]
+        whose = f"two gaps of sequence {a}" if a == b else f"gaps of sequences {a} and {b}"
+        cause = f"{whose} share {frame_name(frame, start_sfn)}, and a frame may hold only one"
+        yield Fault((*at, "compressed_mode", max(a, b)), cause)
+        return
+    for request, start in distinct_requests(channel.config, gaps).items():
+        try:
+            channel.code_frames(channel.period(request))
+        except PeriodError as error:
+            yield Fault(at, f"in {frame_name(start + error.frame, start_sfn)}: {error}")
+            return
+
+
+def _dpch_faults(scenario: Scenario, channel: PhysicalChannel, at: KeyPath) -> Iterator[Fault]:
+    usable = True
+    for index, sequence in enumerate(channel.config.compressed_mode):
+        try:
+            channel.check_gap(pattern_frames(sequence)[0][1])
+        except InputError as error:
+            usable = False
+            yield Fault((*at, "compressed_mode", index, "method"), str(error))
+    if usable:
+        gaps = gap_schedule(scenario, channel)
+        yield from schedule_faults(channel, gaps, scenario.cell.start_sfn, at)
+
+
+def code_sets(channel: PhysicalChannel) -> list[list[Code]]:
+    """The channel's normal codes, then each other set that its compressed frames use."""
+    gaps = [None, *(pattern_frames(sequence)[0][1] for sequence in channel.config.compressed_mode)]
+    return [list(codes) for codes in dict.fromkeys(tuple(channel.codes(gap)) for gap in gaps)]
+
+
+def _code_faults(channels: Sequence[PhysicalChannel], dpchs: int) -> Iterator[Fault]:
+    """Codes that are not orthogonal, counting those that SF/2 borrows."""
+    uses = [
+        (owner, variant, code)
+        for owner, channel in enumerate(channels)
+        for variant, codes in enumerate(code_sets(channel))
+        for code in codes
+    ]
+    # Only codes on one branch of one tree can overlap.
+    branches: dict[object, list[tuple[int, int, Code]]] = {}
+    for use in uses:
+        code = use[2]
+        branches.setdefault((code.scrambling, 2 * code.number // code.sf), []).append(use)
+    blamed = set()
+    for branch in branches.values():
+        for pair in itertools.combinations(branch, 2):
+            (a, variant_a, code_a), (b, variant_b, code_b) = pair
+            at_once = a != b or variant_a == variant_b
+            culprit = b if b < dpchs else a
+            if at_once and culprit not in blamed and overlap(code_a, code_b):
+                blamed.add(culprit)
+                first, second = (
+                    f"{code} of {channels[owner].name}{' in sf/2 frames' if variant else ''}"
+                    for owner, variant, code in pair
+                )
+                at: KeyPath = ("dpch", culprit, "codes") if culprit < dpchs else ("common",)
+                yield Fault(at, f"codes clash: {first} overlaps {second}")
+
+
+def _excess_db(scenario: Scenario) -> float:
+    return 10 * math.log10(total_power(physical_channels(scenario)))
+
+
+def scenario_faults(scenario: Scenario) -> list[Fault]:
+    """Everything that keeps a scenario from being sent."""
+    if faults := list(_reference_faults(scenario)):
+        return faults
+    if not (channels := physical_channels(scenario)):
+        return [Fault((), "the scenario has no channel")]
+    dpchs = len(scenario.dpch)
+    for index, channel in enumerate(channels[:dpchs]):
+        faults += _dpch_faults(scenario, channel, ("dpch", index))
+        if channel.name in (other.name for other in channels[dpchs:]):
+            faults.append(Fault(("dpch", index, "name"), f"{channel.name} names a common channel"))
+    faults += _code_faults(channels, dpchs)
+    if scenario.common.ocns and (excess := _excess_db(scenario)) > _ROUNDING_DB:
+        cause = f"the other channels sum to {excess:+.2f} dB, so nothing is left to fill up to 0 dB"
+        faults.append(Fault(("common", "ocns"), cause))
+    return faults
+
+
+def scenario_warnings(scenario: Scenario) -> list[Fault]:
+    """What is odd about a scenario that has no faults."""
+    found = []
+    if (excess := _excess_db(scenario)) > _ROUNDING_DB:
+        found.append(Fault((), f"the channels' levels sum to {excess:+.2f} dB, above 0 dB"))
+    for index, dpch in enumerate(scenario.dpch):
+        for number, sequence in enumerate(dpch.compressed_mode):
+            shortest = min(sequence.tgpl1, sequence.tgpl2 or sequence.tgpl1)
+            if sequence.tgsn + (sequence.tgd or 0) >= shortest * FRAME_SLOTS:
+                at = ("dpch", index, "compressed_mode", number, "tgd")
+                found.append(Fault(at, "the second gap starts after its pattern has ended"))
+    return found

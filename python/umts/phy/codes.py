@@ -1,0 +1,81 @@
+"""Channelisation codes and downlink scrambling codes (TS 25.213)."""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .channel import Chips, Code
+from .interleaving import bit_reversed
+from .sequences import shift_register
+from .symbols import Bits
+from .timing import FRAME_CHIPS
+
+PRIMARY_CODES = 512
+CODES_PER_PRIMARY = 16
+_LEFT_ALTERNATIVE = 8192
+_RIGHT_ALTERNATIVE = 16384
+_GOLD_PERIOD = 2**18 - 1
+_Q_SHIFT = 2**17
+
+
+def hadamard_row(size: int, row: int) -> NDArray[np.int8]:
+    """A row of the Sylvester Hadamard matrix."""
+    chips = np.ones(1, np.int8)
+    while len(chips) < size:
+        chips = np.concatenate([chips, -chips if row & len(chips) else chips])
+    return chips
+
+
+def ovsf_code(sf: int, number: int) -> NDArray[np.int8]:
+    """C(sf, number) (4.3.1.1)."""
+    return hadamard_row(sf, bit_reversed(number, sf))
+
+
+def overlap(a: Code, b: Code) -> bool:
+    """Whether one code lies on the other's path to the root of the same tree."""
+    level = min(a.sf, b.sf)
+    return a.scrambling == b.scrambling and a.number * level // a.sf == b.number * level // b.sf
+
+
+@cache
+def _gold_sequences() -> tuple[Bits, Bits]:
+    x = shift_register([1] + [0] * 17, (0, 7), _GOLD_PERIOD)
+    y = shift_register([1] * 18, (0, 5, 7, 10), _GOLD_PERIOD)
+    return x, y
+
+
+@lru_cache(maxsize=64)
+def _downlink_chips(number: int) -> Chips:
+    x, y = _gold_sequences()
+    chips = np.empty((FRAME_CHIPS, 2), np.float32)
+    for part, start in enumerate((0, _Q_SHIFT)):
+        # No code number is large enough for an index to wrap.
+        z = x[start + number :][:FRAME_CHIPS] ^ y[start:][:FRAME_CHIPS]
+        chips[:, part] = 1 - 2 * z.astype(np.int8)
+    chips.flags.writeable = False
+    return chips.view(np.complex64).ravel()
+
+
+@dataclass(frozen=True)
+class DownlinkScrambling:
+    """Downlink scrambling code number `number` (5.2.2)."""
+
+    number: int
+
+    @classmethod
+    def of(cls, primary: int, secondary: int = 0) -> "DownlinkScrambling":
+        return cls(CODES_PER_PRIMARY * primary + secondary)
+
+    def chips(self) -> Chips:
+        return _downlink_chips(self.number)
+
+
+def halved_code(sf: int, number: int, scrambling: DownlinkScrambling, alternative: bool) -> Code:
+    """What C(sf, number) becomes in a frame compressed by SF/2 (5.2.1)."""
+    half = sf // 2
+    if not alternative:
+        return Code(half, number // 2, scrambling)
+    side = _LEFT_ALTERNATIVE if number < half else _RIGHT_ALTERNATIVE
+    return Code(half, number % half, DownlinkScrambling(scrambling.number + side))

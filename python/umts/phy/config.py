@@ -1,0 +1,149 @@
+"""A scenario as frozen, typed objects. Field names are the keys of the scenario file."""
+
+import itertools
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from .timing import FRAME_MS
+
+Coding = Literal["conv1/2", "conv1/3", "turbo", "none"]
+Method = Literal["puncturing", "sf/2", "higher_layer"]
+FrameType = Literal["A", "B"]
+Positions = Literal["fixed", "flexible"]
+PuncturingRule = Literal["ts25.212", "r1-00-0174", "r1-00-0121"]
+DataKind = Literal["pn9", "pn15", "zeros", "ones", "file", "pdu"]
+Combination = tuple[int, ...]
+
+
+class TransportFormat(NamedTuple):
+    blocks: int
+    size: int
+
+    def __str__(self) -> str:
+        return f"{self.blocks}x{self.size}"
+
+
+@dataclass(frozen=True)
+class Data:
+    """Where a channel's bits come from. A file is read once, into `content`."""
+
+    kind: DataKind = "pn9"
+    content: bytes = field(default=b"", repr=False)
+    path: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TransportChannel:
+    name: str
+    tti_ms: int
+    crc: int
+    coding: Coding
+    formats: tuple[TransportFormat, ...]
+    rm: int = 256
+    tf_sequence: tuple[int, ...] = ()
+    data: Data = Data()
+
+    @property
+    def frames(self) -> int:
+        """F, the radio frames of a TTI."""
+        return self.tti_ms // FRAME_MS
+
+
+@dataclass(frozen=True, kw_only=True)
+class PatternSequence:
+    """A transmission gap pattern sequence (TS 25.215, 6.1.1.2).
+
+    One that is not `active` waits to be started by live control.
+    """
+
+    method: Method
+    tgsn: int
+    tgl1: int
+    tgpl1: int
+    tgcfn: int = 0
+    tgl2: int | None = None
+    tgd: int | None = None
+    tgpl2: int | None = None
+    tgprc: int = 0
+    frame_type: FrameType = "A"
+    alternative_scrambling: bool = False
+    boost_db: float | Literal["auto"] = 0.0
+    active: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cctrch:
+    """Transport channels that are multiplexed and sent together, on either link."""
+
+    name: str
+    trch: tuple[TransportChannel, ...] = ()
+    tfcs: tuple[Combination, ...] = ()
+    tpc: str = "01"
+    compressed_mode: tuple[PatternSequence, ...] = ()
+
+    @cached_property
+    def combinations(self) -> tuple[Combination, ...]:
+        """The TFCS in TFCI order. By default all combinations, the first channel fastest."""
+        slowest_first = (range(len(trch.formats)) for trch in reversed(self.trch))
+        return self.tfcs or tuple(c[::-1] for c in itertools.product(*slowest_first))
+
+    @property
+    def period_frames(self) -> int:
+        """The frames of the longest TTI."""
+        return max((trch.frames for trch in self.trch), default=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dpch(Cctrch):
+    slot_format: int
+    codes: tuple[int, ...]
+    power_db: float
+    offset: int = 0
+    secondary_scrambling: int = 0
+    positions: Positions = "fixed"
+    tfci: bool = True
+    puncturing_rule: PuncturingRule = "ts25.212"
+    tfci_offset_db: float = 0.0
+    tpc_offset_db: float = 0.0
+    pilot_offset_db: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell:
+    scrambling_code: int = 0
+    start_sfn: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Level:
+    power_db: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pccpch(Level):
+    data: Data = Data()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Common:
+    """The channels of a cell other than its DPCHs. None is off.
+
+    `test_model_1` adds that model's uncoded P-CCPCH, its S-CCPCH and that many of its DPCHs.
+    """
+
+    cpich: Level | None = None
+    sch: Level | None = None
+    pccpch: Pccpch | None = None
+    pich: Level | None = None
+    ocns: bool = False
+    test_model_1: Literal[16, 64] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """Everything that is transmitted."""
+
+    cell: Cell = Cell()
+    common: Common = Common()
+    dpch: tuple[Dpch, ...] = ()

@@ -1,0 +1,1 @@
+"""The downlink DPCH, from coded bits to slots."""

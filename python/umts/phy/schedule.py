@@ -1,0 +1,142 @@
+"""What is sent in each longest TTI, called a period: its gaps, formats and boosts."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .coding import CodingLayout
+from .config import Cctrch
+from .gaps import CompressedFrame, Recurrence, compressed_frames
+from .timing import FRAME_SLOTS
+
+# A schedule that repeats more slowly than this is planned, and checked, as it runs.
+FORESEEN_FRAMES = 1 << 18
+FREE = -1
+
+
+class Frame(NamedTuple):
+    tfci: int
+    gap: CompressedFrame | None = None
+
+
+Period = tuple[Frame, ...]
+
+
+class Request(NamedTuple):
+    """What the scenario fixes in a period: gaps by frame, and by channel the format of each TTI."""
+
+    gaps: tuple[CompressedFrame | None, ...]
+    formats: tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True)
+class Tti:
+    """A TTI within a period. The period's coded bits are numbered through, in order of `ttis`."""
+
+    trch: int
+    first_frame: int
+    frames: Period
+    tf: int
+    layout: CodingLayout
+    first_bit: int
+
+
+def ttis(config: Cctrch, period: Period) -> list[Tti]:
+    """The TTIs of a period in the order in which they start."""
+    found: list[Tti] = []
+    first_bit = 0
+    for frame, (tfci, _) in enumerate(period):
+        for index, trch in enumerate(config.trch):
+            if frame % trch.frames == 0:
+                tf = config.combinations[tfci][index]
+                layout = CodingLayout.of(trch, tf)
+                frames = period[frame : frame + trch.frames]
+                found.append(Tti(index, frame, frames, tf, layout, first_bit))
+                first_bit += layout.coded_bits
+    return found
+
+
+def boosts_db(config: Cctrch, period: Period) -> list[float]:
+    """The power step of each frame. Where two boosts apply, the larger wins.
+
+    `auto` is 3 dB for SF/2. For puncturing it makes up, over each TTI, for the idle slots.
+    """
+    applying: list[list[float]] = [[] for _ in period]
+    punctured = [0] * len(period)
+    for frame, (_, gap) in enumerate(period):
+        if gap is None:
+            continue
+        if gap.boost_db != "auto":
+            applying[frame].append(gap.boost_db)
+        elif gap.method == "sf/2":
+            applying[frame].append(3.0)
+        elif gap.method == "puncturing":
+            punctured[frame] = gap.slots
+    for length in {trch.frames for trch in config.trch}:
+        slots = FRAME_SLOTS * length
+        for frame, boosts in enumerate(applying):
+            start = frame - frame % length
+            if idle := sum(punctured[start : start + length]):
+                boosts.append(10 * math.log10(slots / (slots - idle)))
+    return [max(boosts, default=0.0) for boosts in applying]
+
+
+def cycle_frames(config: Cctrch, found: Sequence[Recurrence]) -> int:
+    """The frames after which TTIs, formats and endless gap patterns all repeat."""
+    return math.lcm(
+        *(trch.frames * max(len(trch.tf_sequence), 1) for trch in config.trch),
+        *(recurrence.step for recurrence in found if recurrence.end is None),
+    )
+
+
+def _request_rows(config: Cctrch, found: Sequence[Recurrence], periods: int) -> NDArray[np.int64]:
+    """A row for each period: the recurrence in each frame or -1, then the formats asked for."""
+    frames = periods * config.period_frames
+    which = np.full(frames, -1)
+    for index, recurrence in enumerate(found):
+        hits = recurrence.frames(frames)
+        which[hits.start : hits.stop : hits.step] = index
+    columns = [which]
+    for trch in config.trch:
+        sequence = np.array(trch.tf_sequence or [FREE])
+        columns.append(sequence[np.arange(frames // trch.frames) % len(sequence)])
+    return np.hstack([column.reshape(periods, -1) for column in columns])
+
+
+def request_at(config: Cctrch, gaps: dict[int, CompressedFrame], start: int) -> Request:
+    """The request of the period that starts at frame `start`."""
+    frames = range(start, start + config.period_frames)
+    formats = tuple(
+        tuple(
+            trch.tf_sequence[frame // trch.frames % len(trch.tf_sequence)]
+            if trch.tf_sequence
+            else FREE
+            for frame in frames[:: trch.frames]
+        )
+        for trch in config.trch
+    )
+    return Request(tuple(gaps.get(frame) for frame in frames), formats)
+
+
+def requests(config: Cctrch, found: Sequence[Recurrence], frames: int) -> Iterator[Request]:
+    """The request of every period that starts in the first `frames` frames."""
+    gaps = compressed_frames(found, frames + config.period_frames)
+    return (request_at(config, gaps, start) for start in range(0, frames, config.period_frames))
+
+
+def distinct_requests(config: Cctrch, found: Sequence[Recurrence]) -> dict[Request, int]:
+    """Each request that the schedule ever makes, with the first frame at which it does."""
+    settled = max((r.first if r.end is None else r.end for r in found), default=0)
+    frames = min(settled + cycle_frames(config, found), FORESEEN_FRAMES)
+    periods = frames // config.period_frames + 2
+    _, firsts = np.unique(_request_rows(config, found, periods), axis=0, return_index=True)
+    starts = [int(first) * config.period_frames for first in sorted(firsts)]
+    gaps = compressed_frames(found, starts[-1] + config.period_frames)
+    distinct: dict[Request, int] = {}
+    for start in starts:
+        distinct.setdefault(request_at(config, gaps, start), start)
+    return distinct

@@ -1,0 +1,20 @@
+"""The frame structure (TS 25.211, 5)."""
+
+CHIP_RATE = 3_840_000
+FRAME_MS = 10
+FRAME_SLOTS = 15
+SLOT_CHIPS = 2560
+FRAME_CHIPS = FRAME_SLOTS * SLOT_CHIPS
+OFFSET_CHIPS = 256
+CFN_PERIOD = 256
+SFN_PERIOD = 4096
+
+
+def frames_until(cfn: int, from_frame_number: int) -> int:
+    """How many frames pass before the CFN is next `cfn`, 0 if it is now."""
+    return (cfn - from_frame_number) % CFN_PERIOD
+
+
+def chip_of_slot(frame: int, slot: int, offset: int) -> int:
+    """The cell's chip at which a slot starts, for a channel that is `offset` * 256 chips late."""
+    return frame * FRAME_CHIPS + slot * SLOT_CHIPS + offset * OFFSET_CHIPS
