@@ -1,0 +1,85 @@
+"""The presets, as data in the shape of a scenario file."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+Shape = dict[str, Any]
+
+
+class Preset(NamedTuple):
+    description: str
+    data: Shape
+
+
+def _trch(name: str, tti_ms: int, crc: int, coding: str, *sizes: int, rm: int = 256) -> Shape:
+    """A channel that sends no block, or one block of one of the sizes."""
+    formats = [f"0x{sizes[-1]}", *(f"1x{size}" for size in sizes)]
+    return {
+        "name": name,
+        "tti_ms": tti_ms,
+        "crc": crc,
+        "coding": coding,
+        "rm": rm,
+        "formats": formats,
+    }
+
+
+def _test_cell(**dpch: Any) -> Shape:
+    """One DPCH in the cell of TS 25.101's performance tests."""
+    levels = {"cpich": -10, "sch": -12, "pccpch": -12, "pich": -15}
+    common = {name: {"power_db": level} for name, level in levels.items()}
+    return {"common": {**common, "ocns": True}, "dpch": [{"name": "ue1", **dpch}]}
+
+
+_DCCH = _trch("dcch", 40, 12, "conv1/3", 100)
+# TS 25.101, A.3, by kbps: slot format, code, the level for 1 % BLER in AWGN, and the DTCH.
+_REFERENCE_CHANNELS = {
+    "12.2": (11, 6, -16.6, _trch("dtch", 20, 16, "conv1/3", 244)),
+    "64": (13, 24, -12.8, _trch("dtch", 20, 16, "turbo", 1280)),
+    "144": (14, 12, -9.8, _trch("dtch", 20, 16, "turbo", 2880)),
+    "384": (15, 6, -5.5, _trch("dtch", 10, 16, "turbo", 3840)),
+}
+
+
+def _reference_channels() -> Iterator[tuple[str, Preset]]:
+    for rate, (slot_format, code, power_db, dtch) in _REFERENCE_CHANNELS.items():
+        dpch = {
+            "slot_format": slot_format,
+            "codes": [code],
+            "power_db": power_db,
+            "trch": [dtch, _DCCH],
+        }
+        about = f"{rate} kbps reference channel of TS 25.101"
+        yield f"rmc-{rate}", Preset(f"{about}, in a full cell", _test_cell(**dpch))
+        # At 384 kbps the halved code, C(4,3), would cover OCNS codes.
+        halving = {"method": "sf/2", "boost_db": "auto", "alternative_scrambling": rate == "384"}
+        for suffix, how in (("punctured", {"method": "puncturing"}), ("sf2", halving)):
+            data = _test_cell(**dpch, compressed_mode=[{"pattern": "ref-11-7-4", **how}])
+            gaps = f"a 7-slot gap every 4 frames by {how['method']}"
+            yield f"rmc-{rate}-{suffix}", Preset(f"{about}, {gaps}", data)
+
+
+def _speech() -> Preset:
+    trch = [
+        _trch("class_a", 20, 12, "conv1/3", 39, 81, rm=200),
+        _trch("class_b", 20, 0, "conv1/3", 103, rm=190),
+        _trch("class_c", 20, 0, "conv1/2", 60, rm=235),
+        _trch("dcch", 40, 16, "conv1/3", 148, rm=160),
+    ]
+    data = _test_cell(slot_format=8, codes=[6], power_db=-16.6, tfci=False, trch=trch)
+    return Preset("12.2 kbps AMR speech with signalling, no TFCI, in a full cell", data)
+
+
+def _test_model_1(dpchs: int) -> Preset:
+    levels = {"cpich": -10, "sch": -10, "pich": -18}
+    common = {name: {"power_db": level} for name, level in levels.items()}
+    data = {"common": {**common, "test_model_1": dpchs}}
+    return Preset(f"Test model 1 of TS 25.141 with {dpchs} DPCHs", data)
+
+
+PRESETS: dict[str, Preset] = {
+    **dict(_reference_channels()),
+    "amr-12.2": _speech(),
+    "tm1-16": _test_model_1(16),
+    "tm1-64": _test_model_1(64),
+}

@@ -1,0 +1,151 @@
+"""Every key of a scenario file. Validation, storage and the JSON Schema all come from here."""
+
+from typing import get_args
+
+from ..errors import InputError
+from ..phy import config
+from ..phy.coding import CRC_POLYNOMIALS
+from ..phy.control_fields import MOST_COMBINATIONS
+from ..phy.gaps import GAP_LENGTHS
+from . import limits
+from .catalogue import PRESETS
+from .data_source import DataSource
+from .kinds import (
+    BitString,
+    Choice,
+    Decibels,
+    Flag,
+    Format,
+    Integer,
+    IntegerChoice,
+    Key,
+    ListOf,
+    Name,
+    Section,
+)
+from .patterns import PATTERNS
+from .text import parse_number
+
+FORMAT_VERSION = 1
+
+
+class Version(Integer):
+    def parse(self, text: str) -> int:
+        if (version := parse_number(text)) > self.high:
+            raise InputError(
+                f"format version {version:g} needs a newer gr-umts: this one reads {self.high}"
+            )
+        return super().parse(text)
+
+
+class FrameType(Choice):
+    def parse(self, text: str) -> str:
+        return Choice(tuple(option.lower() for option in self.options)).parse(text).upper()
+
+
+VERSION = Version(1, FORMAT_VERSION)
+PRESET_NAME = Choice(tuple(PRESETS))
+_TEST_DATA = ("pn9", "pn15", "zeros", "ones")
+_LEVEL = Decibels(-200, 60)
+_STEP = Decibels(-60, 60)
+_FORMAT_NUMBER = Integer(0, limits.FORMATS - 1)
+_GAP_LENGTH = IntegerChoice(GAP_LENGTHS)
+_PATTERN_LENGTH = Integer(1, 4096)
+_POWER = Key("power_db", _LEVEL, "Level in dB, where a full cell is 0 dB.")
+
+# fmt: off
+TRANSPORT_CHANNEL = Section("Transport channel", config.TransportChannel, stem="trch", keys=[
+    Key("name", Name(), "Name in results. By default trch1, trch2 and so on."),
+    Key("tti_ms", IntegerChoice((10, 20, 40, 80)), "Transmission time interval in ms."),
+    Key("crc", IntegerChoice(tuple(CRC_POLYNOMIALS)), "CRC bits on each block."),
+    Key("coding", Choice(get_args(config.Coding)), "Channel coding."),
+    Key("rm", Integer(1, 256), "Rate matching attribute."),
+    Key("formats", ListOf(Format(), limits.FORMATS, least=1),
+        "Transport formats as blocks x bits, numbered from 0."),
+    Key("tf_sequence", ListOf(_FORMAT_NUMBER, limits.SEQUENCE_LENGTH),
+        "The format of each TTI, repeated. By default the fullest combination that fits."),
+    Key("data", DataSource((*_TEST_DATA, "pdu")),
+        "Where the bits come from. pdu takes blocks from a message port."),
+])
+
+PATTERN_SEQUENCE = Section(
+    "Gap pattern sequence", config.PatternSequence, template_key="pattern", templates=PATTERNS,
+    keys=[
+    Key("method", Choice(get_args(config.Method)), "How room is made for the gap."),
+    Key("pattern", Choice(tuple(PATTERNS)), "A named pattern. Keys given beside it win."),
+    Key("frame_type", FrameType(get_args(config.FrameType)),
+        "B also sends the TPC field of the gap's first slot."),
+    Key("tgcfn", Integer(0, 255), "CFN of the first pattern's first frame."),
+    Key("tgsn", Integer(0, 14), "Slot in which the first gap starts."),
+    Key("tgl1", _GAP_LENGTH, "Slots in the first gap."),
+    Key("tgl2", _GAP_LENGTH, "Slots in the second gap. By default tgl1."),
+    Key("tgd", Integer(15, 269),
+        "Slots from the start of the first gap to that of the second. Without it, one gap."),
+    Key("tgpl1", _PATTERN_LENGTH, "Frames in a pattern."),
+    Key("tgpl2", _PATTERN_LENGTH, "Frames in every second pattern. By default tgpl1."),
+    Key("tgprc", Integer(0, 65535), "Number of patterns. 0 is endless."),
+    Key("alternative_scrambling", Flag(), "Use the alternative scrambling code in sf/2 frames."),
+    Key("boost_db", Decibels(_STEP.low, _STEP.high, auto=True),
+        "Power added in compressed frames."),
+    Key("active", Flag(), "If false, the sequence waits to be started by live control."),
+])
+
+# The keys of transport channels that are sent together, on either link.
+CCTRCH_KEYS = [
+    Key("tpc", BitString(), "Power control commands, one a slot, repeated across frames."),
+    Key("trch", ListOf(TRANSPORT_CHANNEL, limits.TRANSPORT_CHANNELS),
+        "Transport channels, in multiplexing order."),
+    Key("tfcs", ListOf(ListOf(_FORMAT_NUMBER, limits.TRANSPORT_CHANNELS), MOST_COMBINATIONS),
+        "Format combinations in TFCI order. By default all, the first channel changing fastest."),
+    Key("compressed_mode", ListOf(PATTERN_SEQUENCE, limits.PATTERN_SEQUENCES),
+        "Gap pattern sequences. They may differ in method."),
+]
+
+DPCH = Section("DPCH", config.Dpch, stem="ue", keys=[
+    Key("name", Name(), "Name in results. By default ue1, ue2 and so on."),
+    Key("slot_format", Integer(0, 16), "Slot format of TS 25.211, which sets the SF."),
+    Key("codes", ListOf(Integer(0, 511), limits.CODES, least=1),
+        "Channelisation codes, each below the SF. Several make a multicode DPCH."),
+    Key("power_db", _LEVEL, "Level of each code in dB, where a full cell is 0 dB."),
+    Key("offset", Integer(0, 149), "Delay from the cell's frame, in 256 chips."),
+    Key("secondary_scrambling", Integer(0, 15), "Secondary scrambling code. 0 is the primary."),
+    Key("positions", Choice(get_args(config.Positions)), "Transport channel positions."),
+    Key("tfci", Flag(), "If false, a TFCI field holds DTX."),
+    Key("puncturing_rule", Choice(get_args(config.PuncturingRule)),
+        "The form of compressed mode by puncturing: as published, or one of the proposals."),
+    Key("tfci_offset_db", _STEP, "Power of the TFCI field over the data fields (PO1)."),
+    Key("tpc_offset_db", _STEP, "Power of the TPC field over the data fields (PO2)."),
+    Key("pilot_offset_db", _STEP, "Power of the pilot field over the data fields (PO3)."),
+    *CCTRCH_KEYS,
+])
+
+CELL = Section("Cell", config.Cell, keys=[
+    Key("scrambling_code", Integer(0, 511), "Primary scrambling code."),
+    Key("start_sfn", Integer(0, 4088, step=8), "SFN of the first frame."),
+])
+
+LEVEL = Section("CPICH, SCH and PICH", config.Level, shorthand="power_db", keys=[_POWER])
+
+PCCPCH = Section("P-CCPCH", config.Pccpch, shorthand="power_db", keys=[
+    _POWER,
+    Key("data", DataSource(_TEST_DATA), "The bits that follow the SFN in each BCH block."),
+])
+
+COMMON = Section("Common channels", config.Common, keys=[
+    Key("cpich", LEVEL, "Primary common pilot channel."),
+    Key("sch", LEVEL, "Primary and secondary synchronisation channels, half the power each."),
+    Key("pccpch", PCCPCH, "Primary common control channel, which carries the BCH."),
+    Key("pich", LEVEL, "Paging indicator channel."),
+    Key("ocns", Flag(), "Fill the cell up to 0 dB with the 16 OCNS codes."),
+    Key("test_model_1", IntegerChoice((16, 64)),
+        "Add test model 1's P-CCPCH, its S-CCPCH and this many of its DPCHs."),
+])
+
+SCENARIO = Section("Top level", config.Scenario, keys=[
+    Key("cell", CELL, "The cell's code and timing."),
+    Key("common", COMMON, "Common channels. One that is not listed is off."),
+    Key("dpch", ListOf(DPCH, limits.DPCHS), "Dedicated channels."),
+    Key("extends", PRESET_NAME, "A preset to start from."),
+    Key("version", VERSION, "Version of the file format."),
+])
+# fmt: on

@@ -1,0 +1,139 @@
+"""From any source to a checked scenario, and back to plain data."""
+
+import os
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from ..errors import Fault, InputError, refuse
+from ..phy.checks import scenario_faults, scenario_warnings
+from ..phy.config import Cell, Common, Data, Scenario
+from . import limits
+from .catalogue import PRESETS
+from .files import read_file
+from .keys import FORMAT_VERSION, PRESET_NAME, SCENARIO, VERSION
+from .kinds import Reading
+from .layering import extended, overridden
+from .text import shown, suggestion, word
+from .tree import Node, Origin, from_data
+
+
+class ScenarioWarning(UserWarning):
+    """A scenario can be sent, but may not be what was meant."""
+
+
+def _preset_tree(name: str) -> Node:
+    return from_data(PRESETS[name].data, Origin(f"preset {name}"))
+
+
+def _named_tree(name: str) -> Node:
+    """An exact preset name is that preset, whatever files are in the working folder."""
+    if name in PRESETS or (word(name) in PRESETS and not os.path.isfile(name)):
+        return _preset_tree(word(name))
+    if not os.path.lexists(name) and os.sep not in name:
+        if word(name).endswith((".yaml", ".yml", ".json")):
+            raise InputError(f"there is no file {name!r}")
+        raise InputError(f"{shown(name)} is no file and no preset: {suggestion(name, PRESETS)}")
+    return read_file(name)
+
+
+def _refuse(faults: Sequence[tuple[Node, Fault]]) -> None:
+    in_order = sorted(faults[: limits.FAULTS_SHOWN], key=lambda found: found[0].line)
+    more = ["there are more faults than these"] if len(faults) > limits.FAULTS_SHOWN else []
+    refuse([*(node.tell(fault) for node, fault in in_order), *more])
+
+
+def _with_preset(root: Node) -> Node:
+    """The whole tree. A fault in `version` or `extends` is told alone: all else rests on them."""
+    if root.value is None:
+        raise InputError(root.tell("the scenario is empty"))
+    if not isinstance(root.value, dict):
+        return root
+    # Editors find the JSON Schema of a JSON file by this key.
+    entries = {key: node for key, node in root.value.items() if key != "$schema"}
+    reading = Reading()
+    if "version" in entries:
+        reading.take(VERSION, entries["version"], ("version",))
+    name = None
+    if "extends" in entries and not reading.faults:
+        name = reading.take(PRESET_NAME, entries["extends"], ("extends",))
+    _refuse(reading.faults)
+    root = root.holding(entries)
+    return extended(_preset_tree(name), root, SCENARIO) if name else root
+
+
+def _faults_of_sound_parts(reading: Reading) -> Iterator[Fault]:
+    """What is wrong with the DPCHs that could be read, so that one run tells all it can."""
+    sound = reading.sound
+    places = [path for path in sound if len(path) == 2 and path[0] == "dpch"]
+    # Where gaps fall depends on the cell's first frame.
+    if places and not any(fault.path[:1] == ("cell",) for _, fault in reading.faults):
+        cell, common = sound.get(("cell",), Cell()), sound.get(("common",), Common())
+        rest = Scenario(cell=cell, common=common, dpch=tuple(sound[path] for path in places))
+        for fault in scenario_faults(rest):
+            if len(fault.path) > 1 and isinstance(index := fault.path[1], int):
+                yield Fault((*places[index], *fault.path[2:]), fault.cause)
+
+
+def _checked(root: Node, overrides: Sequence[str], reading: Reading) -> tuple[Scenario, Node]:
+    root = _with_preset(root)
+    unusable = []
+    for override in overrides:
+        try:
+            root = overridden(root, override, SCENARIO)
+        except InputError as error:
+            unusable.append(error)
+    refuse(unusable)
+    scenario: Scenario = reading.take(SCENARIO, root, ())
+    whole = _faults_of_sound_parts(reading) if reading.faults else scenario_faults(scenario)
+    _refuse([*reading.faults, *((root.nearest(fault.path), fault) for fault in whole)])
+    return scenario, root
+
+
+def _data_files(value: object) -> Iterator[Data]:
+    if isinstance(value, Data):
+        if value.content:
+            yield value
+    elif is_dataclass(value):
+        for field in fields(value):
+            yield from _data_files(getattr(value, field.name))
+    elif isinstance(value, tuple | list):
+        for item in value:
+            yield from _data_files(item)
+
+
+def load_scenario(
+    source: str | os.PathLike[str] | Mapping[str, Any] | Scenario, overrides: Sequence[str] = ()
+) -> Scenario:
+    """A checked scenario from a preset's name, a file, data in a file's shape, or a scenario.
+
+    Each override is like "dpch.0.power_db=-15". Raises InputError with a line for each fault,
+    and warns with ScenarioWarning.
+    """
+    reading = Reading()
+    if isinstance(source, Scenario):
+        reading.data_files = {data.path: data.content for data in _data_files(source)}
+        root = from_data(scenario_data(source), Origin())
+    elif isinstance(source, str | os.PathLike):
+        root = _named_tree(os.fspath(source))
+    else:
+        root = from_data(source, Origin())
+    overrides = [overrides] if isinstance(overrides, str) else overrides
+    scenario, root = _checked(root, overrides, reading)
+    for oddity in scenario_warnings(scenario):
+        warnings.warn(root.nearest(oddity.path).tell(oddity), ScenarioWarning, stacklevel=2)
+    return scenario
+
+
+def load_stored_scenario(data: object) -> Scenario:
+    """The scenario in a recording's metadata. No file is opened, and nothing is warned of.
+
+    A data file whose content was not stored has empty `content`: its bits are unknown.
+    """
+    return _checked(from_data(data, Origin("stored scenario")), (), Reading(stored=True))[0]
+
+
+def scenario_data(scenario: Scenario) -> dict[str, Any]:
+    """Plain JSON data that loads as an equal scenario. It holds small data files whole."""
+    return {"version": FORMAT_VERSION, **SCENARIO.write(scenario)}
