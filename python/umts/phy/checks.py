@@ -2,22 +2,24 @@
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ..errors import Fault, InputError, KeyPath
 from .cell import gap_schedule, physical_channels, total_power
 from .channel import Code, PhysicalChannel
-from .codes import overlap
 from .config import Cctrch, Scenario
 from .control_fields import MOST_COMBINATIONS
 from .downlink.slot_formats import NORMAL_FORMATS
 from .format_choice import PeriodError
 from .gaps import Recurrence, collisions, pattern_frames
-from .schedule import distinct_requests
+from .schedule import Request, distinct_requests
 from .timing import CFN_PERIOD, FRAME_SLOTS
 
 # Levels are written rounded, so a cell that is meant to be at 0 dB can be a little above.
 _ROUNDING_DB = 0.01
+_PERIODS_CHECKED_IN_FULL = 256
 
 
 def frame_name(frame: int, start_sfn: int) -> str:
@@ -74,8 +76,29 @@ def _reference_faults(scenario: Scenario) -> Iterator[Fault]:
         if max(dpch.codes) >= (sf := NORMAL_FORMATS[dpch.slot_format].sf):
             cause = f"slot format {dpch.slot_format} has SF {sf}, whose codes are 0 to {sf - 1}"
             yield Fault((*at, "codes"), f"there is no code {max(dpch.codes)}: {cause}")
+        if not dpch.trch:
+            cause = "a DPCH needs a transport channel: one with formats: [0x0] sends no data"
+            yield Fault((*at, "trch"), cause)
         yield from _transport_faults(dpch, at)
         yield from _pattern_faults(dpch, at)
+
+
+def _telling_requests(config: Cctrch, gaps: Sequence[Recurrence]) -> Iterator[tuple[Request, int]]:
+    """The requests worth checking before the start, each with its first frame.
+
+    Long format sequences mix into very many periods. Past the first of them, a period is checked
+    only if one of its frames is new. The others are checked when they are sent.
+    """
+    seen: set[object] = set()
+    for count, (request, start) in enumerate(distinct_requests(config, gaps).items()):
+        length = len(request.gaps)
+        frames = {
+            (request.gaps, frame, *(tfs[frame * len(tfs) // length] for tfs in request.formats))
+            for frame in range(length)
+        }
+        if count < _PERIODS_CHECKED_IN_FULL or not frames <= seen:
+            seen |= frames
+            yield request, start
 
 
 def schedule_faults(
@@ -88,7 +111,7 @@ def schedule_faults(
         cause = f"{whose} share {frame_name(frame, start_sfn)}, and a frame may hold only one"
         yield Fault((*at, "compressed_mode", max(a, b)), cause)
         return
-    for request, start in distinct_requests(channel.config, gaps).items():
+    for request, start in _telling_requests(channel.config, gaps):
         try:
             channel.code_frames(channel.period(request))
         except PeriodError as error:
@@ -115,33 +138,46 @@ def code_sets(channel: PhysicalChannel) -> list[list[Code]]:
     return [list(codes) for codes in dict.fromkeys(tuple(channel.codes(gap)) for gap in gaps)]
 
 
+class _CodeUse(NamedTuple):
+    owner: int
+    variant: int
+    code: Code
+
+
 def _code_faults(channels: Sequence[PhysicalChannel], dpchs: int) -> Iterator[Fault]:
-    """Codes that are not orthogonal, counting those that SF/2 borrows."""
-    uses = [
-        (owner, variant, code)
+    """Codes that are not orthogonal, counting those that SF/2 borrows. One fault a channel."""
+    uses = (
+        _CodeUse(owner, variant, code)
         for owner, channel in enumerate(channels)
         for variant, codes in enumerate(code_sets(channel))
         for code in codes
-    ]
-    # Only codes on one branch of one tree can overlap.
-    branches: dict[object, list[tuple[int, int, Code]]] = {}
-    for use in uses:
-        code = use[2]
-        branches.setdefault((code.scrambling, 2 * code.number // code.sf), []).append(use)
+    )
+    # For each branch of each tree, the uses of its own code and of the codes that grow from it.
+    on: dict[object, list[_CodeUse]] = defaultdict(list)
+    under: dict[object, list[_CodeUse]] = defaultdict(list)
     blamed = set()
-    for branch in branches.values():
-        for pair in itertools.combinations(branch, 2):
-            (a, variant_a, code_a), (b, variant_b, code_b) = pair
-            at_once = a != b or variant_a == variant_b
-            culprit = b if b < dpchs else a
-            if at_once and culprit not in blamed and overlap(code_a, code_b):
+    for use in uses:
+        code = use.code
+        own, *to_root = (
+            (code.scrambling, code.sf >> up, code.number >> up)
+            for up in range(code.sf.bit_length())
+        )
+        for earlier in itertools.chain(under[own], on[own], *(on[branch] for branch in to_root)):
+            if use.owner < dpchs and use.owner in blamed:
+                break
+            at_once = earlier.owner != use.owner or earlier.variant == use.variant
+            culprit = use.owner if use.owner < dpchs else earlier.owner
+            if at_once and culprit not in blamed:
                 blamed.add(culprit)
                 first, second = (
-                    f"{code} of {channels[owner].name}{' in sf/2 frames' if variant else ''}"
-                    for owner, variant, code in pair
+                    f"{used} of {channels[owner].name}{' in sf/2 frames' if variant else ''}"
+                    for owner, variant, used in (earlier, use)
                 )
                 at: KeyPath = ("dpch", culprit, "codes") if culprit < dpchs else ("common",)
                 yield Fault(at, f"codes clash: {first} overlaps {second}")
+        on[own].append(use)
+        for branch in to_root:
+            under[branch].append(use)
 
 
 def _excess_db(scenario: Scenario) -> float:
