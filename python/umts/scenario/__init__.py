@@ -26,5 +26,13 @@ def presets() -> Mapping[str, str]:
 
 def json_schema() -> dict[str, Any]:
     """A JSON Schema of scenario files, for editors."""
-    draft = "http://json-schema.org/draft-07/schema#"
-    return {"$schema": draft, "title": "gr-umts scenario", **SCENARIO.schema()}
+    schema = SCENARIO.schema()
+    schema["properties"]["$schema"] = {"type": "string"}
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "gr-umts scenario",
+        **schema,
+        # A preset supplies the keys that a scenario which extends it leaves out.
+        "if": {"required": ["extends"]},
+        "else": SCENARIO.demands(),
+    }

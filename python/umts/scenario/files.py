@@ -20,7 +20,7 @@ from .text import shown
 from .tree import Node, Origin, from_data, mapping_node, size_fault
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_NULLS = ("", "~", "null")
+_NULLS = ("~", "null")
 # UTF-32's marks come first, since one of them starts like UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -75,9 +75,9 @@ class _Builder:
         for event in self._events:
             if isinstance(event, yaml.NodeEvent):
                 node = self._node(event, self._line(event), 0)
-                if root.value is None:
+                if root.is_empty:
                     root = node
-                elif node.value is not None:
+                elif not node.is_empty:
                     raise self._error(event, "a second YAML document: a file holds one scenario")
         return root
 
@@ -121,10 +121,10 @@ class _Builder:
             if key.value != "<<":
                 pairs.append((key.value, value))
                 continue
-            for source in value.items():
+            for source in reversed(value.items()):
                 if not isinstance(source.value, dict) or source.repeats:
                     raise self._error(key, "<< takes a mapping with no repeated key")
-                merged = source.value | merged
+                merged |= source.value
         node = mapping_node(pairs, self._origin, line)
         assert isinstance(node.value, dict)
         return node.holding(merged | node.value) if merged else node
@@ -135,8 +135,11 @@ def _syntax_error(error: Exception, text: str, origin: Origin, lines: bool) -> I
         line, cause = error.problem_mark.line + 1, str(error.problem)
         if error.context_mark and error.context_mark.line + 1 != line:
             cause += f" ({error.context} from line {error.context_mark.line + 1})"
-        if re.match(r" *\t", "".join(text.split("\n")[line - 1 : line])):
+        written = "".join(text.split("\n")[line - 1 : line])
+        if re.match(r" *\t", written):
             cause = "indent with spaces, not tabs"
+        elif written.strip():
+            cause += f", in {shown(written.strip())}"
     else:
         odd = yaml.reader.Reader.NON_PRINTABLE.search(text)
         line = text.count("\n", 0, odd.start()) + 1 if odd else 0

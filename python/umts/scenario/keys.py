@@ -18,29 +18,23 @@ from .kinds import (
     Format,
     Integer,
     IntegerChoice,
-    Key,
     ListOf,
     Name,
-    Section,
 )
 from .patterns import PATTERNS
-from .text import parse_number
+from .section import Key, Section, Switchable
+from .text import number
 
 FORMAT_VERSION = 1
 
 
 class Version(Integer):
     def parse(self, text: str) -> int:
-        if (version := parse_number(text)) > self.high:
+        if (version := number(text)) > self.high:
             raise InputError(
                 f"format version {version:g} needs a newer gr-umts: this one reads {self.high}"
             )
         return super().parse(text)
-
-
-class FrameType(Choice):
-    def parse(self, text: str) -> str:
-        return Choice(tuple(option.lower() for option in self.options)).parse(text).upper()
 
 
 VERSION = Version(1, FORMAT_VERSION)
@@ -73,7 +67,7 @@ PATTERN_SEQUENCE = Section(
     keys=[
     Key("method", Choice(get_args(config.Method)), "How room is made for the gap."),
     Key("pattern", Choice(tuple(PATTERNS)), "A named pattern. Keys given beside it win."),
-    Key("frame_type", FrameType(get_args(config.FrameType)),
+    Key("frame_type", Choice(get_args(config.FrameType)),
         "B also sends the TPC field of the gap's first slot."),
     Key("tgcfn", Integer(0, 255), "CFN of the first pattern's first frame."),
     Key("tgsn", Integer(0, 14), "Slot in which the first gap starts."),
@@ -124,9 +118,9 @@ CELL = Section("Cell", config.Cell, keys=[
     Key("start_sfn", Integer(0, 4088, step=8), "SFN of the first frame."),
 ])
 
-LEVEL = Section("CPICH, SCH and PICH", config.Level, shorthand="power_db", keys=[_POWER])
+LEVEL = Switchable("CPICH, SCH and PICH", config.Level, keys=[_POWER])
 
-PCCPCH = Section("P-CCPCH", config.Pccpch, shorthand="power_db", keys=[
+PCCPCH = Switchable("P-CCPCH", config.Pccpch, keys=[
     _POWER,
     Key("data", DataSource(_TEST_DATA), "The bits that follow the SFN in each BCH block."),
 ])

@@ -1,20 +1,18 @@
 """The kinds of value that a key can have. Each reads, writes and describes its values."""
 
-import dataclasses
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..errors import Fault, InputError, KeyPath
 from ..phy.config import TransportFormat
 from . import limits
-from .text import parse_number, plain, shown, suggestion, word
+from .text import number, plain, shown, suggestion, word
 from .tree import Node
 
 Schema = dict[str, Any]
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 
 
@@ -53,6 +51,10 @@ class Kind(ABC):
     def schema(self) -> Schema:
         """JSON Schema for the value as it is best written."""
 
+    def demands(self) -> Schema:
+        """JSON Schema for the keys within the value that cannot be left out."""
+        return {}
+
     def write(self, value: Any) -> Any:
         """Plain data that reads back as the value. What is wrong passes on, to be refused then."""
         return value
@@ -63,7 +65,7 @@ class Scalar(Kind):
     def parse(self, text: str) -> Any: ...
 
     def read(self, node: Node, path: KeyPath, reading: Reading) -> Any:
-        if node.value is None:
+        if node.is_empty:
             raise InputError("has no value")
         if isinstance(node.value, list | dict):
             found = "a list" if isinstance(node.value, list) else "keys"
@@ -72,7 +74,7 @@ class Scalar(Kind):
 
 
 def _whole(text: str) -> int:
-    if not (value := parse_number(text)).is_integer():
+    if not (value := number(text)).is_integer():
         raise InputError(f"{shown(text)} is not a whole number")
     return int(value)
 
@@ -105,7 +107,7 @@ class Decibels(Scalar):
         if self.auto and word(text) == "auto":
             return "auto"
         try:
-            value = parse_number(re.sub(r"(?i)(?<=.)db$", "", plain(text)))
+            value = number(text, dict.fromkeys(("", "dB", "db", "DB"), 0))
         except InputError as error:
             raise InputError(f"{error} (auto is allowed too)" if self.auto else error) from None
         if not self.low <= value <= self.high:
@@ -113,8 +115,8 @@ class Decibels(Scalar):
         return value
 
     def schema(self) -> Schema:
-        number = {"type": "number", "minimum": self.low, "maximum": self.high}
-        return {"anyOf": [number, {"const": "auto"}]} if self.auto else number
+        level = {"type": "number", "minimum": self.low, "maximum": self.high}
+        return {"anyOf": [level, {"const": "auto"}]} if self.auto else level
 
 
 @dataclass(frozen=True)
@@ -136,9 +138,10 @@ class Choice(Scalar):
     options: tuple[str, ...]
 
     def parse(self, text: str) -> str:
-        if (value := word(text)) not in self.options:
-            raise InputError(f"unknown value {shown(text)}: {suggestion(text, self.options)}")
-        return value
+        for option in self.options:
+            if option.lower() == word(text):
+                return option
+        raise InputError(f"unknown value {shown(text)}: {suggestion(text, self.options)}")
 
     def schema(self) -> Schema:
         return {"enum": list(self.options)}
@@ -157,8 +160,10 @@ class Flag(Scalar):
 class Name(Scalar):
     def parse(self, text: str) -> str:
         name = text.strip()
-        if not 0 < len(name) <= limits.NAME_LENGTH or not name.isprintable():
-            raise InputError(f"a name is 1 to {limits.NAME_LENGTH} printable characters")
+        if not 0 < len(name) <= limits.NAME_LENGTH or _CONTROL.search(name):
+            raise InputError(
+                f"a name is 1 to {limits.NAME_LENGTH} characters on one line, with no control codes"
+            )
         return name
 
     def schema(self) -> Schema:
@@ -234,109 +239,5 @@ class ListOf(Kind):
         several = {"type": "array", "items": item, "minItems": self.least, "maxItems": self.most}
         return {"anyOf": [several, item]} if isinstance(self.item, Scalar) else several
 
-
-class Key(NamedTuple):
-    """A row of a section's table. Its default is that of the field of the same name."""
-
-    name: str
-    kind: Kind
-    doc: str
-
-
-@dataclass(frozen=True, eq=False)
-class Section(Kind):
-    """Keys that make one object of the dataclass `build`.
-
-    An entry of a list with no name is called `stem` and its number. `templates` are named sets
-    of values, chosen by the key `template_key`. `shorthand` is the key that a bare value is for.
-    """
-
-    title: str
-    build: Callable[..., Any]
-    keys: Sequence[Key]
-    stem: str = ""
-    shorthand: str = ""
-    template_key: str = ""
-    templates: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-
-    @cached_property
-    def kinds(self) -> dict[str, Kind]:
-        return {key.name: key.kind for key in self.keys}
-
-    @cached_property
-    def defaults(self) -> dict[str, Any]:
-        """The default of each field, or MISSING."""
-        return {f.name: f.default for f in dataclasses.fields(self.build)}  # type: ignore[arg-type]
-
-    @cached_property
-    def required(self) -> list[str]:
-        return [
-            name
-            for name, default in self.defaults.items()
-            if default is dataclasses.MISSING and not (name == "name" and self.stem)
-        ]
-
-    def entries(self, node: Node) -> dict[str, Node]:
-        if isinstance(node.value, dict):
-            return node.value
-        if self.shorthand and node.value is not None and not isinstance(node.value, list):
-            return {self.shorthand: node}
-        found = "a list" if isinstance(node.value, list) else shown(node.value or "")
-        raise InputError(f"expected keys such as '{self.keys[0].name}: ...', but found {found}")
-
-    def read(self, node: Node, path: KeyPath, reading: Reading) -> Any:
-        if self.shorthand and word(str(node.value)) in ("false", "no", "off"):
-            return None
-        entries = self.entries(node)
-        before = len(reading.faults)
-        for name, again in node.repeats:
-            first = f", first on line {entries[name].line}" if entries[name].line else ""
-            reading.blame(again, (*path, _printable(name)), f"the key is repeated{first}")
-        values: dict[str, Any] = {}
-        for name, child in entries.items():
-            if name in self.kinds:
-                if child.value is not None or not self._may_be_null(name):
-                    values[name] = reading.take(self.kinds[name], child, (*path, name))
-            elif not reading.has_enough:
-                cause = f"unknown key: {suggestion(name, self.kinds)}"
-                reading.blame(child, (*path, _printable(name)), cause)
-        if self.template_key in values:
-            if (template := values[self.template_key]) is None:
-                return None
-            values = {**self.templates[template], **values}
-        if self.stem:
-            number = path[-1] + 1 if isinstance(path[-1], int) else 1
-            values.setdefault("name", f"{self.stem}{number}")
-        for name in self.required:
-            if name not in values:
-                reading.blame(node, (*path, name), "the key is missing")
-        if len(reading.faults) > before or reading.has_enough:
-            return None
-        reading.sound[path] = self.build(**{k: v for k, v in values.items() if k in self.defaults})
-        return reading.sound[path]
-
-    def _may_be_null(self, name: str) -> bool:
-        """Null means "none" where a key can be absent; elsewhere it is a forgotten value."""
-        default = self.defaults.get(name)
-        return default in (None, ()) or (
-            name not in self.required and isinstance(self.kinds[name], Section)
-        )
-
-    def write(self, value: Any) -> Any:
-        if not dataclasses.is_dataclass(value):
-            return value
-        # Defaults are written too, so that what is stored does not depend on them.
-        fields = ((name, getattr(value, name, None)) for name in self.kinds)
-        return {name: self.kinds[name].write(v) for name, v in fields if v not in (None, ())}
-
-    def schema(self) -> Schema:
-        properties = {}
-        for name, kind, doc in self.keys:
-            properties[name] = {"description": doc, **kind.schema()}
-            if isinstance(default := kind.write(self.defaults.get(name)), str | int | float):
-                properties[name]["default"] = default
-        return {"type": "object", "properties": properties, "additionalProperties": False}
-
-
-def _printable(key: str) -> str:
-    return key if key.isprintable() and 0 < len(key) <= limits.NAME_LENGTH else shown(key)
+    def demands(self) -> Schema:
+        return {"items": inner} if (inner := self.item.demands()) else {}

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from ..errors import InputError
 from . import limits
 from .files import parse_text
-from .kinds import Kind, ListOf, Section
+from .kinds import Kind, ListOf
+from .section import Section
 from .text import shown, word
 from .tree import Node, Origin
 
@@ -17,6 +18,8 @@ def _name(node: Node) -> str | None:
 
 def extended(base: Node, change: Node, kind: Kind | None) -> Node:
     """Sections merge key by key, and lists of them entry by entry. All else is replaced."""
+    if change.value == "" and isinstance(kind, Section | ListOf):
+        return base
     if isinstance(kind, Section) and isinstance(base.value, dict):
         if not isinstance(change.value, dict):
             return change
@@ -63,7 +66,7 @@ def _replaced(node: Node, steps: Sequence[str], value: Node, kind: Kind | None) 
         items[index : index + 1] = [_replaced(old, steps[1:], value, kind.item)]
         return node.holding(items)
     entries = node.value if isinstance(node.value, dict) else {}
-    if isinstance(kind, Section) and node.value is not None:
+    if isinstance(kind, Section):
         entries = kind.entries(node)
     key = word(steps[0])
     inner = kind.kinds.get(key) if isinstance(kind, Section) else None

@@ -23,14 +23,10 @@ class ScenarioWarning(UserWarning):
     """A scenario can be sent, but may not be what was meant."""
 
 
-def _preset_tree(name: str) -> Node:
-    return from_data(PRESETS[name].data, Origin(f"preset {name}"))
-
-
 def _named_tree(name: str) -> Node:
     """An exact preset name is that preset, whatever files are in the working folder."""
     if name in PRESETS or (word(name) in PRESETS and not os.path.isfile(name)):
-        return _preset_tree(word(name))
+        return from_data(PRESETS[word(name)].data, Origin(f"preset {word(name)}"))
     if not os.path.lexists(name) and os.sep not in name:
         if word(name).endswith((".yaml", ".yml", ".json")):
             raise InputError(f"there is no file {name!r}")
@@ -46,7 +42,7 @@ def _refuse(faults: Sequence[tuple[Node, Fault]]) -> None:
 
 def _with_preset(root: Node) -> Node:
     """The whole tree. A fault in `version` or `extends` is told alone: all else rests on them."""
-    if root.value is None:
+    if root.is_empty:
         raise InputError(root.tell("the scenario is empty"))
     if not isinstance(root.value, dict):
         return root
@@ -60,7 +56,10 @@ def _with_preset(root: Node) -> Node:
         name = reading.take(PRESET_NAME, entries["extends"], ("extends",))
     _refuse(reading.faults)
     root = root.holding(entries)
-    return extended(_preset_tree(name), root, SCENARIO) if name else root
+    if name is None:
+        return root
+    preset = from_data(PRESETS[name].data, Origin(entries["extends"].tell(f"preset {name}")))
+    return extended(preset, root, SCENARIO)
 
 
 def _faults_of_sound_parts(reading: Reading) -> Iterator[Fault]:
@@ -93,7 +92,7 @@ def _checked(root: Node, overrides: Sequence[str], reading: Reading) -> tuple[Sc
 
 def _data_files(value: object) -> Iterator[Data]:
     if isinstance(value, Data):
-        if value.content:
+        if value.kind == "file":
             yield value
     elif is_dataclass(value):
         for field in fields(value):
@@ -113,6 +112,7 @@ def load_scenario(
     """
     reading = Reading()
     if isinstance(source, Scenario):
+        # Its files were read when it was made, or else came from a recording and must not be.
         reading.data_files = {data.path: data.content for data in _data_files(source)}
         root = from_data(scenario_data(source), Origin())
     elif isinstance(source, str | os.PathLike):
@@ -121,7 +121,10 @@ def load_scenario(
         root = from_data(source, Origin())
     overrides = [overrides] if isinstance(overrides, str) else overrides
     scenario, root = _checked(root, overrides, reading)
-    for oddity in scenario_warnings(scenario):
+    oddities = scenario_warnings(scenario)
+    for path in (path for path, content in reading.data_files.items() if not content):
+        oddities.append(Fault((), f"the content of the data file {path!r} is unknown"))
+    for oddity in oddities:
         warnings.warn(root.nearest(oddity.path).tell(oddity), ScenarioWarning, stacklevel=2)
     return scenario
 

@@ -2,22 +2,31 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from ..errors import InputError
 
 _PASTED = str.maketrans(
-    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d", "-")
+    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63", "-")
+    # The full-width forms of East Asian keyboards.
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
     | dict.fromkeys("\u00d7\u2715\u2716\u2a2f", "x")
-    | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff", "")
+    | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\u2018\u2019\u201c\u201d", "")
 )
-_NUMBER = re.compile(r"([+-]?) ?(\d+(?:\.\d*)?|\.\d+)(?:[eE]([+-]?\d{1,4}))? ?([kKMG]?)", re.ASCII)
-_PREFIXES = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}
+_NUMBER = re.compile(
+    r"([+-]?) ?(\d+(?:\.\d*)?|\.\d+)(?:[eE]([+-]?\d{1,4}))? *([a-zA-Z]*)", re.ASCII
+)
+# What may follow a number in an option, and its power of ten. A small m would mean milli.
+_OPTION_UNITS = {
+    prefix + unit: power
+    for prefix, power in {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}.items()
+    for unit in ("", "Hz")
+}
 _LONGEST_SHOWN = 60
 
 
 def plain(text: str) -> str:
-    """The text with pasted signs as ASCII, and without invisible marks or outer spaces."""
+    """The text with pasted signs as ASCII, and without curly quotes, marks or outer spaces."""
     return (text if text.isascii() else text.translate(_PASTED)).strip()
 
 
@@ -32,24 +41,34 @@ def shown(value: object) -> str:
     return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "...")
 
 
-def suggestion(typed: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown word: the near spelling, or else all of them."""
+def near_spelling(typed: str, known: Iterable[str]) -> str | None:
     import difflib  # Only a faulty scenario pays for the import.
 
-    known = list(known)
     typed = word(typed)[:_LONGEST_SHOWN]
-    near = difflib.get_close_matches(typed, known, n=1)
-    near = near or [name for name in known if name.startswith(f"{typed}_")]
-    return f"did you mean {near[0]}?" if near else f"use one of {', '.join(known)}"
+    names = {name.lower(): name for name in known}
+    near = [name for name in names if name.startswith(f"{typed}_")]
+    near = near or difflib.get_close_matches(typed, names, n=1)
+    return names[near[0]] if near else None
 
 
-def parse_number(text: str) -> float:
-    """A finite number such as -15, 7.68e6, 7.68M or 2.1G."""
-    if match := _NUMBER.fullmatch(plain(text)):
-        sign, digits, exponent, prefix = match.groups()
+def suggestion(typed: str, known: Collection[str]) -> str:
+    """The end of a message about an unknown word: the near spelling, or else all of them."""
+    near = near_spelling(typed, known)
+    return f"did you mean {near}?" if near else f"use one of {', '.join(known)}"
+
+
+def number(text: str, units: Mapping[str, int] = {"": 0}) -> float:
+    """A finite decimal number. `units` has what may follow it, each with its power of ten."""
+    if (match := _NUMBER.fullmatch(plain(text))) and match[4] in units:
+        sign, digits, exponent, unit = match.groups()
         # Scaling in the text keeps 2.1G exactly equal to 2.1e9.
-        value = float(f"{sign}{digits}e{int(exponent or 0) + _PREFIXES[prefix]}")
+        value = float(f"{sign}{digits}e{int(exponent or 0) + units[unit]}")
         if math.isfinite(value):
             return value
     hint = ": write a decimal point, and no commas" if "," in text else ""
-    raise InputError(f"{shown(text)} is not a finite number{hint}")
+    raise InputError(f"{shown(text)} is not a finite decimal number{hint}")
+
+
+def parse_number(text: str) -> float:
+    """A finite number for an option, such as -15, 7.68e6, 7.68M or 2.1GHz."""
+    return number(text, _OPTION_UNITS)

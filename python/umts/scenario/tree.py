@@ -29,6 +29,11 @@ class Node:
     # For each key that a mapping has more than once, the later values.
     repeats: "tuple[tuple[str, Node], ...]" = ()
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether the value is null, or was left blank."""
+        return self.value is None or self.value == ""
+
     def holding(self, value: "list[Node] | dict[str, Node]") -> "Node":
         """Another value in the same place. Nodes are never changed, since aliases share them."""
         return Node(value, self.origin, self.line, self.repeats)
@@ -52,7 +57,7 @@ class Node:
 
     def items(self) -> "list[Node]":
         """The entries of a list. A single entry needs no brackets."""
-        if self.value is None:
+        if self.is_empty:
             return []
         return self.value if isinstance(self.value, list) else [self]
 
