@@ -1,0 +1,39 @@
+cmake_minimum_required(VERSION 3.25)
+
+file(STRINGS python/umts/version.py version_line REGEX "__version__")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+project(gr-umts VERSION ${version} LANGUAGES CXX C)
+
+option(UMTS_WERROR "Treat compiler warnings as errors" OFF)
+option(UMTS_IN_PLACE "Put the compiled module into the source tree, as ./run does" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+include(cmake/FindGnuradioPython.cmake)
+find_package(Gnuradio 3.10 REQUIRED)
+# It must be the pybind11 that GNU Radio was built with, so never PyPI's.
+find_package(pybind11 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy>=1.0.3)
+include(GrPython)
+
+add_compile_options(-Wall -Wextra $<$<BOOL:${UMTS_WERROR}>:-Werror>)
+
+add_subdirectory(lib)
+add_subdirectory(python/umts)
+
+if(SKBUILD)
+    set(data_dir ${SKBUILD_DATA_DIR}/share)
+else()
+    set(data_dir share)
+endif()
+install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
+install(DIRECTORY examples/ DESTINATION ${data_dir}/gnuradio/examples/umts
+    PATTERN __pycache__ EXCLUDE
+)

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <gnuradio/umts/kernels/engine.h>
+#include <gnuradio/umts/live_source.h>
+
+#include <atomic>
+
+namespace gr::umts {
+
+//! The fused engine as a source of tagged samples.
+class fused_source : public live_source
+{
+public:
+    //! Ends after `frames` frames; 0 is no end.
+    fused_source(const std::string& name, std::shared_ptr<engine> signal, std::int64_t frames);
+
+    std::int64_t limited() const { return d_limited; }
+
+private:
+    bool refill(const gr_vector_int&, const gr_vector_const_void_star&) override;
+    void restart() override { d_engine->rewind(); }
+
+    std::shared_ptr<engine> d_engine;
+    std::optional<std::uint64_t> d_samples;
+    std::atomic<std::int64_t> d_limited = 0;
+};
+
+} // namespace gr::umts

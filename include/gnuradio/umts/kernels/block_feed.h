@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace gr::umts {
+
+//! Bytes that are read in a loop, top bit first.
+struct data_cycle {
+    std::vector<std::uint8_t> bytes;
+};
+
+//! The transport blocks of one channel: from a data cycle or, without one, from queued PDUs.
+class block_feed
+{
+public:
+    using format = std::pair<std::size_t, std::size_t>; //!< Blocks, and bits in each.
+    static constexpr std::size_t queue_capacity = 1 << 14;
+
+    //! Each block starts with `sfn_bits` bits of SFN div 2.
+    block_feed(std::string name, int tti_frames, std::vector<format> formats,
+               std::vector<int> tf_sequence, std::shared_ptr<const data_cycle> data,
+               std::size_t sfn_bits);
+
+    const std::string& name() const { return d_name; }
+
+    //! What a period's plan depends on: each TTI's format (-1 if free), or the queued blocks'
+    //! sizes.
+    void request(std::int64_t first_frame, int frames, std::vector<int>& out) const;
+
+    //! Queues one block or a whole format's blocks, a bit to a byte or packed top bit first.
+    void push(const std::uint8_t* pdu, std::size_t length);
+
+    //! `out` needs the slack.
+    void take(std::size_t blocks, std::size_t size, int sfn, std::uint8_t* out);
+
+    void rewind() { d_next_bit = 0; }
+
+private:
+    void read_cycle(std::size_t count, std::uint8_t* out);
+    format format_of_pdu(std::size_t length, bool packed) const;
+
+    std::string d_name;
+    int d_tti_frames;
+    std::vector<format> d_formats;
+    std::vector<int> d_tf_sequence;
+    std::shared_ptr<const data_cycle> d_data;
+    std::size_t d_sfn_bits;
+    std::size_t d_next_bit = 0;
+    std::deque<std::vector<std::uint8_t>> d_queue;
+};
+
+} // namespace gr::umts

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace gr::umts {
+
+enum bit_value : std::uint8_t { bit_zero, bit_one, bit_dtx, bit_p };
+
+//! Input bits, with the constants that a map can name at negative indices (phy/symbols.py).
+class bit_buffer
+{
+public:
+    static constexpr int constants = 32;
+    static constexpr int tpc_of_slot_0 = -16;
+
+    bit_buffer();
+
+    //! Makes room for `size` bits and the slack.
+    std::uint8_t* reserve(std::size_t size);
+
+    //! Sets the TPC commands to those of frame number `frame` of a repeating pattern.
+    void set_tpc(const std::vector<std::uint8_t>& pattern, std::int64_t frame);
+
+    const std::uint8_t* bits() const { return d_memory.data() + constants; }
+
+private:
+    std::vector<std::uint8_t> d_memory;
+};
+
+//! out[k] = in[sources[k]].
+class index_map
+{
+public:
+    explicit index_map(std::vector<std::int32_t> sources);
+
+    std::size_t size() const { return d_sources.size(); }
+
+    //! How many input bits the map reaches.
+    std::size_t reach() const { return d_reach; }
+
+    void apply(const bit_buffer& in, std::uint8_t* out) const;
+
+private:
+    std::vector<std::int32_t> d_sources;
+    std::size_t d_reach = 0;
+};
+
+} // namespace gr::umts

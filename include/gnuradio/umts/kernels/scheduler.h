@@ -1,0 +1,82 @@
+#pragma once
+
+#include <gnuradio/umts/kernels/block_feed.h>
+#include <gnuradio/umts/kernels/plan.h>
+#include <gnuradio/umts/kernels/plan_cache.h>
+
+namespace gr::umts {
+
+//! phy/gaps.py's Recurrence, with a number that stands for its compressed frame.
+struct recurrence {
+    int gap;
+    int sequence;
+    std::int64_t first, step;
+    std::optional<std::int64_t> end;
+};
+
+//! Steps through one channel's periods for either engine. Any thread may change what is to come.
+class scheduler
+{
+public:
+    //! Each frame's gap number or -1, and each feed's request.
+    using request = std::pair<std::vector<int>, std::vector<std::vector<int>>>;
+    using cache = plan_cache<request, period_plan>;
+
+    struct period {
+        std::shared_ptr<const period_plan> plan;
+        std::int64_t first_frame = 0; //!< Counted from the start, or from the start of the loop.
+        int sfn = 0;
+        float gain = 1;
+    };
+
+    //! With `loop_frames`, everything starts again after that many frames.
+    scheduler(std::string name, int period_frames, int start_sfn, std::int64_t loop_frames,
+              std::vector<block_feed> feeds, std::vector<recurrence> gaps, cache::planner planner);
+
+    const std::string& name() const { return d_name; }
+    std::size_t feeds() const { return d_feeds.size(); }
+    int start_sfn() const { return d_start_sfn; }
+    std::int64_t in_loop(std::int64_t frame) const;
+    cache& plans() { return d_plans; }
+
+    //! If the planner throws, the next call tries the same period again.
+    period next();
+
+    //! The transport blocks of a TTI of the period just given out. `out` needs the slack.
+    void take_blocks(const period& current, const tti_plan& tti, std::uint8_t* out);
+
+    //! Goes back to the first frame and the first gaps. The latest gain stays.
+    void rewind();
+
+    //! The first frame that is not decided yet.
+    std::int64_t position() const;
+    std::vector<recurrence> gaps() const;
+
+    //! Both changes return false, and do nothing, if `frame` is already decided.
+    bool change_gaps(std::int64_t frame, std::vector<recurrence> gaps);
+    bool change_gain(std::int64_t frame, float gain);
+
+    //! An empty `trch` stands for the first channel.
+    void push_pdu(const std::string& trch, const std::uint8_t* pdu, std::size_t length);
+
+private:
+    void claim_period();
+
+    const std::string d_name;
+    const int d_period_frames, d_start_sfn;
+    const std::int64_t d_loop_frames;
+    const std::vector<recurrence> d_first_gaps;
+    cache d_plans;
+
+    mutable std::mutex d_mutex;
+    std::vector<block_feed> d_feeds;
+    std::vector<recurrence> d_gaps;
+    std::map<std::int64_t, float> d_coming_gains;
+    std::int64_t d_position = 0;
+
+    bool d_claimed = false;
+    request d_request;
+    period d_period;
+};
+
+} // namespace gr::umts

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <gnuradio/umts/kernels/pulse_shaper.h>
+#include <gnuradio/umts/queued_block.h>
+
+#include <atomic>
+
+namespace gr::umts {
+
+//! Pulse shaping. It moves each tag to its chip's sample, and reports its progress for pacing.
+class shaping_block : public queued_block
+{
+public:
+    explicit shaping_block(pulse_shaper shaper);
+
+    std::int64_t limited() const { return d_limited; }
+    bool start() override;
+
+private:
+    void needs(gr_vector_int& required) override;
+    bool refill(const gr_vector_int& available, const gr_vector_const_void_star& inputs) override;
+    void sent() override;
+    void restart() override;
+    void move_tags(std::size_t count);
+    void report();
+
+    pulse_shaper d_shaper;
+    std::int64_t d_chips = 0, d_frames_done = 0;
+    bool d_flushed = false;
+    std::atomic<std::int64_t> d_limited = 0;
+};
+
+} // namespace gr::umts

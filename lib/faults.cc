@@ -1,0 +1,45 @@
+#include <gnuradio/umts/faults.h>
+
+#include <cstdio>
+#include <cstdlib>
+#include <mutex>
+#include <utility>
+
+namespace gr::umts {
+namespace {
+
+std::mutex faults_mutex;
+std::vector<std::string> faults;
+
+void exit_if_faults_remain()
+{
+    if (take_faults().empty())
+        return;
+    std::fputs("gr-umts: the flowgraph was ended by the error above\n", stderr);
+    std::fflush(nullptr);
+    std::_Exit(EXIT_FAILURE);
+}
+
+} // namespace
+
+// Not through GNU Radio's logger, which by default writes to standard output, among the samples.
+void report_fault(const std::string& cause)
+{
+    [[maybe_unused]] static const int registered = std::atexit(exit_if_faults_remain);
+    std::fprintf(stderr, "gr-umts: error: %s\n", cause.c_str());
+    std::lock_guard lock(faults_mutex);
+    faults.push_back(cause);
+}
+
+void report_warning(const std::string& cause)
+{
+    std::fprintf(stderr, "gr-umts: warning: %s\n", cause.c_str());
+}
+
+std::vector<std::string> take_faults()
+{
+    std::lock_guard lock(faults_mutex);
+    return std::exchange(faults, {});
+}
+
+} // namespace gr::umts

@@ -1,0 +1,23 @@
+#include <gnuradio/umts/kernels/plan.h>
+#include <gnuradio/umts/kernels/require.h>
+
+namespace gr::umts {
+
+period_plan::period_plan(std::vector<tti_plan> tti_plans, std::vector<frame_plan> frame_plans)
+    : ttis(std::move(tti_plans)), frames(std::move(frame_plans))
+{
+    for (const auto& tti : ttis) {
+        require(tti.coding && tti.first_frame < frames.size() &&
+                    tti.frames <= frames.size() - tti.first_frame,
+                "a TTI lies outside its period");
+        coded_bits += tti.coding->coded_bits();
+    }
+    for (const auto& frame : frames)
+        for (const auto& [code, map] : frame.codes) {
+            require(code && map && map->size() == code->frame_bits(),
+                    "a map does not fill its code's frame");
+            require(map->reach() <= coded_bits, "a map reaches past the coded bits");
+        }
+}
+
+} // namespace gr::umts

@@ -1,0 +1,236 @@
+#include <gnuradio/umts/kernels/pulse_shaper.h>
+#include <gnuradio/umts/kernels/require.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/pulse_shaper.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::umts::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+const hn::CappedTag<float, 16> floats;
+using vector = hn::Vec<decltype(floats)>;
+
+#if HWY_TARGET != HWY_SCALAR
+//! Stores two phases of consecutive chips, where a chip has `phases` samples.
+HWY_INLINE void store_phases(vector even, vector odd, std::size_t phases, complex* out)
+{
+    const hn::Repartition<std::uint64_t, decltype(floats)> samples;
+    HWY_ALIGN std::uint64_t pairs[16];
+    auto* to = phases == 2 ? reinterpret_cast<std::uint64_t*>(out) : pairs;
+    hn::StoreInterleaved2(hn::BitCast(samples, even), hn::BitCast(samples, odd), samples, to);
+    if (phases != 2)
+        for (std::size_t chip = 0; chip < hn::Lanes(samples); ++chip)
+            std::memcpy(static_cast<void*>(out + chip * phases), pairs + 2 * chip, 16);
+}
+#endif
+
+//! For an even number of samples a chip. Vectors run along the chips, and two phases share each
+//! load.
+void filter_phase_pairs(const complex* window, std::size_t chips, const float* taps,
+                        std::size_t span, std::size_t phases, complex* out)
+{
+#if HWY_TARGET == HWY_SCALAR
+    for (std::size_t chip = 0; chip < chips; ++chip)
+        for (std::size_t phase = 0; phase < phases; ++phase) {
+            complex sum = 0;
+            for (std::size_t k = 0; k < span; ++k)
+                sum += window[chip + k] * taps[phase * span + k];
+            *out++ = sum;
+        }
+#else
+    const std::size_t lanes = hn::Lanes(floats), step = lanes / 2;
+    for (std::size_t chip = 0; chip < chips; chip += 4 * step)
+        for (std::size_t phase = 0; phase < phases; phase += 2) {
+            const float* row = taps + phase * span;
+            auto e0 = hn::Zero(floats), e1 = e0, e2 = e0, e3 = e0, o0 = e0, o1 = e0, o2 = e0,
+                 o3 = e0;
+            // Taps `step` apart read the same vectors, one place on, so each needs just one new
+            // load.
+            for (std::size_t first = 0; first < step; ++first) {
+                const auto* in = reinterpret_cast<const float*>(window + chip + first);
+                auto x0 = hn::LoadU(floats, in), x1 = hn::LoadU(floats, in + lanes);
+                auto x2 = hn::LoadU(floats, in + 2 * lanes);
+#pragma GCC unroll 4
+                for (std::size_t k = first; k < span; k += step, in += lanes) {
+                    const auto x3 = hn::LoadU(floats, in + 3 * lanes);
+                    const auto even = hn::Set(floats, row[k]), odd = hn::Set(floats, row[span + k]);
+                    e0 = hn::MulAdd(x0, even, e0), o0 = hn::MulAdd(x0, odd, o0);
+                    e1 = hn::MulAdd(x1, even, e1), o1 = hn::MulAdd(x1, odd, o1);
+                    e2 = hn::MulAdd(x2, even, e2), o2 = hn::MulAdd(x2, odd, o2);
+                    e3 = hn::MulAdd(x3, even, e3), o3 = hn::MulAdd(x3, odd, o3);
+                    x0 = x1, x1 = x2, x2 = x3;
+                }
+            }
+            complex* to = out + chip * phases + phase;
+            store_phases(e0, o0, phases, to);
+            store_phases(e1, o1, phases, to + step * phases);
+            store_phases(e2, o2, phases, to + 2 * step * phases);
+            store_phases(e3, o3, phases, to + 3 * step * phases);
+        }
+#endif
+}
+
+//! Adds up the I lanes and the Q lanes.
+template <class D>
+HWY_INLINE void store_sum([[maybe_unused]] D d, hn::Vec<D> sum, float* out)
+{
+    if constexpr (hn::MaxLanes(D()) <= 2) {
+        hn::StoreU(sum, d, out);
+    } else {
+        const hn::Half<D> half;
+        store_sum(half, hn::Add(hn::LowerHalf(half, sum), hn::UpperHalf(half, sum)), out);
+    }
+}
+
+//! For any rate: one dot product a sample. Each tap stands twice, for I and for Q.
+std::size_t filter_any_rate(const complex* window, std::size_t chips, const float* taps,
+                            std::size_t span, double phases_per_fraction, std::int64_t up,
+                            std::int64_t down, pulse_shaper::position& next, complex* out)
+{
+    auto [chip, fraction] = next;
+    std::size_t count = 0;
+    for (; chip < chips; ++count) {
+        const auto* in = reinterpret_cast<const float*>(window + chip);
+        const float* row =
+            taps + 2 * span * static_cast<std::int64_t>(fraction * phases_per_fraction);
+#if HWY_TARGET == HWY_SCALAR || HWY_HAVE_SCALABLE
+        complex sum = 0;
+        for (std::size_t k = 0; k < 2 * span; k += 2)
+            sum += complex(in[k], in[k + 1]) * row[k];
+        out[count] = sum;
+#else
+        const std::size_t lanes = hn::Lanes(floats);
+        auto a = hn::Zero(floats), b = a;
+        for (std::size_t k = 0; k < 2 * span; k += 4 * lanes) {
+            const auto term = [&](std::size_t n, vector sum) HWY_ATTR {
+                const std::size_t at = k + n * lanes;
+                return hn::MulAdd(hn::LoadU(floats, in + at), hn::LoadU(floats, row + at), sum);
+            };
+            a = term(2, term(0, a));
+            b = term(3, term(1, b));
+        }
+        store_sum(floats, hn::Add(a, b), reinterpret_cast<float*>(out + count));
+#endif
+        fraction += down;
+        const bool carry = fraction >= up;
+        chip += carry;
+        fraction -= carry ? up : 0;
+    }
+    next = { chip, fraction };
+    return count;
+}
+
+//! Holds I and Q within full scale, and counts the samples that were not.
+std::int64_t limit(complex* samples, std::size_t count)
+{
+    const std::size_t lanes = hn::Lanes(floats), group = 128;
+    std::fill_n(samples + count, group, 0);
+    std::int64_t limited = 0;
+    for (complex* first = samples; first < samples + count; first += group) {
+        const auto* parts = reinterpret_cast<const float*>(first);
+        auto peak = hn::Zero(floats);
+        for (std::size_t k = 0; k < 2 * group; k += lanes)
+            peak = hn::Max(peak, hn::Abs(hn::LoadU(floats, parts + k)));
+        if (hn::AllTrue(floats, hn::Le(peak, hn::Set(floats, 1))))
+            continue;
+        for (complex* sample = first; sample < first + group; ++sample) {
+            const complex held(std::clamp(sample->real(), -1.f, 1.f),
+                               std::clamp(sample->imag(), -1.f, 1.f));
+            limited += held != *sample;
+            *sample = held;
+        }
+    }
+    return limited;
+}
+
+} // namespace gr::umts::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::umts {
+
+HWY_EXPORT(filter_phase_pairs);
+HWY_EXPORT(filter_any_rate);
+HWY_EXPORT(limit);
+
+pulse_shaper::pulse_shaper(const std::vector<float>& taps, std::size_t span, std::int64_t up,
+                           std::int64_t down)
+    : d_span(span), d_phases(span ? taps.size() / span : 0), d_up(up), d_down(down)
+{
+    require(down >= 1 && up >= down && up / down <= 64 && up < std::int64_t{ 1 } << 40,
+            "there are 1 to 64 samples to a chip");
+    require(d_phases && d_phases * span == taps.size(), "the taps are not whole phases");
+    require(span == 1 ? up == down : span % 32 == 0, "a pulse spans a multiple of 32 chips");
+    d_by_phase_pairs = down == 1 && up % 2 == 0 && d_phases == std::size_t(up);
+    for (const float tap : taps)
+        d_taps.insert(d_taps.end(), d_by_phase_pairs ? 1 : 2, tap);
+    reset();
+}
+
+void pulse_shaper::reset()
+{
+    d_held = d_span - 1 - lookahead();
+    d_window.assign(d_held, 0);
+    d_next = {};
+    d_limited = 0;
+}
+
+complex* pulse_shaper::chip_space(std::size_t count)
+{
+    d_window.resize(std::max(d_window.size(), d_held + count + slack));
+    return d_window.data() + d_held;
+}
+
+std::size_t pulse_shaper::sample_room(std::size_t count) const
+{
+    return sample_of_chip(count + 32) + slack;
+}
+
+std::int64_t pulse_shaper::sample_of_chip(std::int64_t chip) const
+{
+    // Long double is exact enough for years of signal, and unlike __int128 is on every target.
+    return std::llroundl(static_cast<long double>(chip) * d_up / d_down);
+}
+
+std::size_t pulse_shaper::filter(std::size_t chips, complex* samples)
+{
+    const complex* window = d_window.data();
+    if (d_span == 1)
+        std::transform(window, window + chips, samples,
+                       [gain = d_taps[0]](complex c) { return c * gain; });
+    else if (d_by_phase_pairs)
+        HWY_DYNAMIC_DISPATCH(filter_phase_pairs)
+    (window, chips, d_taps.data(), d_span, d_phases, samples);
+    else
+    {
+        const double scale = static_cast<double>(d_phases) / d_up;
+        const std::size_t count = HWY_DYNAMIC_DISPATCH(filter_any_rate)(
+            window, chips, d_taps.data(), d_span, scale, d_up, d_down, d_next, samples);
+        d_next.chip -= chips;
+        return count;
+    }
+    return chips * (d_up / d_down);
+}
+
+std::size_t pulse_shaper::shape(std::size_t count, complex* samples)
+{
+    d_held += count;
+    if (d_held < d_span)
+        return 0;
+    const std::size_t chips = d_held - d_span + 1;
+    const std::size_t made = filter(chips, samples);
+    d_limited += HWY_DYNAMIC_DISPATCH(limit)(samples, made);
+    std::copy(d_window.begin() + chips, d_window.begin() + d_held, d_window.begin());
+    d_held -= chips;
+    return made;
+}
+
+} // namespace gr::umts
+#endif

@@ -1,0 +1,70 @@
+#include <gnuradio/umts/live_source.h>
+
+#include <algorithm>
+
+namespace gr::umts {
+namespace {
+
+std::string name_in(const pmt::pmt_t& metadata, const char* key)
+{
+    const auto value = pmt::dict_ref(metadata, pmt::intern(key), pmt::PMT_NIL);
+    return pmt::is_null(value) ? "" : pmt::write_string(value);
+}
+
+} // namespace
+
+live_source::live_source(const std::string& name, int outputs, std::size_t item_size,
+                         std::vector<std::shared_ptr<scheduler>> schedulers)
+    : queued_block(name, 0, 0, outputs, item_size), d_schedulers(std::move(schedulers))
+{
+    message_port_register_in(pmt::intern("control"));
+    set_msg_handler(pmt::intern("control"), [this](const auto& message) { on_command(message); });
+    message_port_register_in(pmt::intern("pdus"));
+    set_msg_handler(pmt::intern("pdus"), [this](const auto& message) { on_pdu(message); });
+    message_port_register_out(pmt::intern("status"));
+}
+
+void live_source::publish_status(const pmt::pmt_t& status)
+{
+    message_port_pub(pmt::intern("status"), status);
+}
+
+void live_source::on_command(const pmt::pmt_t& command)
+{
+    if (!d_handler)
+        return;
+    const std::weak_ptr self = std::static_pointer_cast<live_source>(shared_from_this());
+    const auto publish = [self](const pmt::pmt_t& status) {
+        if (const auto source = self.lock())
+            source->publish_status(status);
+    };
+    // A command that was there before the start applies from the first frame. Later ones must
+    // not hold up the samples.
+    d_handler(command, publish, queue().items_queued() == 0);
+}
+
+void live_source::on_pdu(const pmt::pmt_t& pdu)
+{
+    try {
+        if (!pmt::is_pdu(pdu) || !pmt::is_u8vector(pmt::cdr(pdu)))
+            throw std::invalid_argument("a PDU is a pair of a dictionary and a vector of bytes");
+        const std::string channel = name_in(pmt::car(pdu), "channel");
+        const auto found = std::find_if(d_schedulers.begin(), d_schedulers.end(), [&](auto& s) {
+            return channel.empty() || s->name() == channel;
+        });
+        if (found == d_schedulers.end())
+            throw std::invalid_argument("there is no channel named " + channel);
+        const auto bytes = pmt::u8vector_elements(pmt::cdr(pdu));
+        (*found)->push_pdu(name_in(pmt::car(pdu), "trch"), bytes.data(), bytes.size());
+    } catch (const std::exception& error) {
+        warn(std::string("a PDU was refused: ") + error.what());
+        auto status = pmt::make_dict();
+        for (const auto& [key, text] :
+             { std::pair("command", "pdu"), std::pair("result", "refused"),
+               std::pair("cause", error.what()) })
+            status = pmt::dict_add(status, pmt::intern(key), pmt::intern(text));
+        publish_status(status);
+    }
+}
+
+} // namespace gr::umts

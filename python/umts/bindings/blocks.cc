@@ -1,0 +1,96 @@
+#include "arrays.h"
+#include "interpreter_thread.h"
+
+#include <gnuradio/umts/faults.h>
+#include <gnuradio/umts/fused_source.h>
+#include <gnuradio/umts/packet_printer.h>
+#include <gnuradio/umts/shaping_block.h>
+#include <gnuradio/umts/spreading_block.h>
+#include <gnuradio/umts/stage_block.h>
+#include <gnuradio/umts/transport_source.h>
+
+namespace gr::umts {
+namespace {
+
+template <typename Block, typename Base = gr::block>
+using block_class = py::class_<Block, Base, std::shared_ptr<Block>>;
+
+void bind_stages(py::module& m)
+{
+    py::class_<stage_output>(m, "StageOutput")
+        .def(py::init<std::size_t, std::size_t, std::size_t, std::shared_ptr<index_map>>());
+    py::class_<stage_plan, std::shared_ptr<stage_plan>>(m, "StagePlan")
+        .def(py::init<bool, std::shared_ptr<coder>, std::shared_ptr<coder>,
+                      std::vector<stage_output>>());
+    block_class<stage_block> stage(m, "StageBlock");
+    stage.def(py::init([](const std::string& name, int inputs, int outputs, std::size_t frames,
+                          int largest, bool keeps_tf, const array<std::uint8_t>& tpc,
+                          const py::object& planner) {
+        return gnuradio::make_block_sptr<stage_block>(
+            name, inputs, outputs, frames, bit_value(largest & bit_p), keeps_tf, to_vector(tpc),
+            python_planner<stage_block::cache>(planner));
+    }));
+    bind_plan_cache<stage_block::key>(stage);
+
+    py::class_<spreading_plan, std::shared_ptr<spreading_plan>>(m, "SpreadingPlan")
+        .def(py::init([](const std::vector<std::shared_ptr<spreading_code>>& codes) {
+            return spreading_plan{ { codes.begin(), codes.end() } };
+        }));
+    block_class<spreading_block> spreading(m, "SpreadingBlock");
+    spreading.def(py::init([](const std::string& channel, int codes, float amplitude, int offset,
+                              const py::object& planner) {
+        return gnuradio::make_block_sptr<spreading_block>(
+            channel, codes, amplitude, offset, python_planner<spreading_block::cache>(planner));
+    }));
+    bind_plan_cache<spreading_block::key>(spreading);
+
+    block_class<shaping_block>(m, "ShapingBlock")
+        .def(py::init(&gnuradio::make_block_sptr<shaping_block, const pulse_shaper&>))
+        .def("limited", &shaping_block::limited);
+    block_class<packet_printer>(m, "PacketPrinter")
+        .def(py::init([](const std::string& label, std::size_t packets, std::size_t bits) {
+            return gnuradio::make_block_sptr<packet_printer>(label, packets, bits);
+        }));
+}
+
+//! `function` takes a command and returns its status, both as PMTs.
+void set_command_handler(live_source& source, py::object function)
+{
+    source.set_command_handler([function = share(std::move(function))](
+                                   const pmt::pmt_t& command, live_source::reply reply, bool wait) {
+        (wait ? run_in_python
+              : post_to_python)([=] { reply((*function)(command).cast<pmt::pmt_t>()); });
+    });
+}
+
+void bind_sources(py::module& m)
+{
+    block_class<live_source>(m, "LiveSource")
+        .def("_set_command_handler", &set_command_handler)
+        .def("_publish_status", &live_source::publish_status);
+    block_class<transport_source, live_source>(m, "TransportSource")
+        .def(py::init([](std::shared_ptr<scheduler> schedule, std::int64_t frames) {
+                 return gnuradio::make_block_sptr<transport_source>(schedule, frames);
+             }),
+             py::arg("schedule").none(false), py::arg("frames"));
+    block_class<fused_source, live_source>(m, "FusedSource")
+        .def(py::init(
+                 [](const std::string& name, std::shared_ptr<engine> signal, std::int64_t frames) {
+                     return gnuradio::make_block_sptr<fused_source>(name, signal, frames);
+                 }),
+             py::arg("name"), py::arg("engine").none(false), py::arg("frames"))
+        .def("limited", &fused_source::limited);
+}
+
+} // namespace
+
+void bind_blocks(py::module& m)
+{
+    py::module::import("gnuradio.gr"); // Registers the base classes.
+    bind_stages(m);
+    bind_sources(m);
+    m.def("take_faults", &take_faults);
+    m.def("end_all_blocks", &queued_block::end_all, py::call_guard<py::gil_scoped_release>());
+}
+
+} // namespace gr::umts

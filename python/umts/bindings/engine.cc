@@ -1,0 +1,90 @@
+#include "arrays.h"
+#include "interpreter_thread.h"
+
+#include <gnuradio/umts/kernels/engine.h>
+
+namespace gr::umts {
+namespace {
+
+void bind_plans(py::module& m)
+{
+    py::class_<compressed_frame>(m, "CompressedFrame")
+        .def(py::init<int, int, bool, bool, std::string, std::string, bool>());
+    py::class_<tti_plan>(m, "TtiPlan")
+        .def(py::init<std::size_t, std::size_t, std::size_t, int, std::shared_ptr<coder>>());
+    py::class_<code_plan>(m, "CodePlan")
+        .def(py::init<std::shared_ptr<spreading_code>, std::shared_ptr<index_map>>());
+    py::class_<frame_plan>(m, "FramePlan")
+        .def(py::init<int, std::optional<compressed_frame>, float, std::vector<code_plan>>());
+    py::class_<period_plan, std::shared_ptr<period_plan>>(m, "PeriodPlan")
+        .def(py::init<std::vector<tti_plan>, std::vector<frame_plan>>());
+}
+
+void bind_scheduler(py::module& m)
+{
+    py::class_<data_cycle, std::shared_ptr<data_cycle>>(m, "DataCycle")
+        .def(py::init(
+            [](const array<std::uint8_t>& bytes) { return data_cycle{ to_vector(bytes) }; }));
+    py::class_<block_feed>(m, "BlockFeed")
+        .def(py::init<std::string, int, std::vector<block_feed::format>, std::vector<int>,
+                      std::shared_ptr<data_cycle>, std::size_t>());
+    py::class_<recurrence>(m, "Recurrence")
+        .def(py::init<int, int, std::int64_t, std::int64_t, std::optional<std::int64_t>>())
+        .def_readonly("gap", &recurrence::gap)
+        .def_readonly("sequence", &recurrence::sequence)
+        .def_readonly("first", &recurrence::first)
+        .def_readonly("step", &recurrence::step)
+        .def_readonly("end", &recurrence::end);
+    py::class_<scheduler, std::shared_ptr<scheduler>> bound(m, "Scheduler");
+    bound
+        .def(py::init([](const std::string& name, int period_frames, int start_sfn,
+                         std::int64_t loop_frames, const std::vector<block_feed>& feeds,
+                         const std::vector<recurrence>& gaps, const py::object& planner) {
+            return std::make_shared<scheduler>(name, period_frames, start_sfn, loop_frames, feeds,
+                                               gaps, python_planner<scheduler::cache>(planner));
+        }))
+        .def("position", &scheduler::position)
+        .def("gaps", &scheduler::gaps)
+        .def("change_gaps", &scheduler::change_gaps)
+        .def("change_gain", &scheduler::change_gain)
+        .def("push_pdu",
+             [](scheduler& self, const std::string& trch, const array<std::uint8_t>& pdu) {
+                 self.push_pdu(trch, pdu.data(), pdu.size());
+             });
+    bind_plan_cache<scheduler::request>(bound);
+    m.attr("PLAN_CACHE_CAPACITY") = scheduler::cache::capacity;
+}
+
+//! Makes whole frames for as long as they fit, and returns the number of samples.
+std::size_t render(engine& self, py::array_t<complex, py::array::c_style> samples)
+{
+    complex* out = samples.mutable_data();
+    const std::size_t room = samples.size();
+    py::gil_scoped_release released;
+    std::size_t made = 0;
+    while (room - made >= self.frame_room())
+        made += self.next_frame(out + made);
+    return made;
+}
+
+} // namespace
+
+void bind_engine(py::module& m)
+{
+    bind_plans(m);
+    bind_scheduler(m);
+    py::class_<fused_channel>(m, "FusedChannel")
+        .def(py::init([](std::shared_ptr<scheduler> schedule, float amplitude, int offset,
+                         bool always_on, const array<std::uint8_t>& tpc,
+                         const array<complex>& bursts) {
+            return fused_channel(schedule, amplitude, offset, always_on, to_vector(tpc),
+                                 to_vector(bursts));
+        }));
+    py::class_<engine, std::shared_ptr<engine>>(m, "Engine")
+        .def(py::init<std::vector<fused_channel>, pulse_shaper>())
+        .def("frame_room", &engine::frame_room)
+        .def("render", &render, py::arg("samples").noconvert())
+        .def("limited", [](const engine& self) { return self.shaper().limited(); });
+}
+
+} // namespace gr::umts
