@@ -17,6 +17,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 include(cmake/FindGnuradioPython.cmake)
 find_package(Gnuradio 3.10 REQUIRED)
+unset(PYTHON_EXECUTABLE) # GNU Radio's own choice would hide the one in the cache.
 # It must be the pybind11 that GNU Radio was built with, so never PyPI's.
 find_package(pybind11 REQUIRED)
 find_package(PkgConfig REQUIRED)

@@ -5,7 +5,7 @@ namespace gr::umts {
 
 fused_source::fused_source(const std::string& name, std::shared_ptr<engine> signal,
                            std::int64_t frames)
-    : live_source(name, 1, sizeof(complex), signal->schedulers()), d_engine(std::move(signal))
+    : live_source(name, 1, sizeof(complex)), d_engine(std::move(signal))
 {
     if (frames)
         d_samples = d_engine->shaper().sample_of_chip(frames * frame_chips);

@@ -13,15 +13,21 @@ std::string name_in(const pmt::pmt_t& metadata, const char* key)
 
 } // namespace
 
-live_source::live_source(const std::string& name, int outputs, std::size_t item_size,
-                         std::vector<std::shared_ptr<scheduler>> schedulers)
-    : queued_block(name, 0, 0, outputs, item_size), d_schedulers(std::move(schedulers))
+live_source::live_source(const std::string& name, int outputs, std::size_t item_size)
+    : queued_block(name, 0, 0, outputs, item_size)
 {
     message_port_register_in(pmt::intern("control"));
     set_msg_handler(pmt::intern("control"), [this](const auto& message) { on_command(message); });
     message_port_register_in(pmt::intern("pdus"));
     set_msg_handler(pmt::intern("pdus"), [this](const auto& message) { on_pdu(message); });
     message_port_register_out(pmt::intern("status"));
+}
+
+void live_source::take_charge(command_handler handler,
+                              std::vector<std::shared_ptr<scheduler>> schedulers)
+{
+    d_handler = std::move(handler);
+    d_schedulers = std::move(schedulers);
 }
 
 void live_source::publish_status(const pmt::pmt_t& status)

@@ -6,8 +6,7 @@
 namespace gr::umts {
 
 transport_source::transport_source(std::shared_ptr<scheduler> schedule, std::int64_t frames)
-    : live_source("transport_block_source (" + schedule->name() + ")", schedule->feeds(), 1,
-                  { schedule }),
+    : live_source("transport_block_source (" + schedule->name() + ")", schedule->feeds(), 1),
       d_schedule(std::move(schedule)), d_frames(frames)
 {
     message_port_register_in(pmt::intern("frames_done"));

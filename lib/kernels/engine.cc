@@ -117,14 +117,6 @@ std::int64_t engine::first_sample() const
     return d_shaper.sample_of_chip((d_frames_made - 1) * frame_chips);
 }
 
-std::vector<std::shared_ptr<scheduler>> engine::schedulers() const
-{
-    std::vector<std::shared_ptr<scheduler>> all;
-    for (const auto& channel : d_channels)
-        all.push_back(channel.schedule());
-    return all;
-}
-
 void engine::rewind()
 {
     for (auto& channel : d_channels)

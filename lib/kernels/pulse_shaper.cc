@@ -77,6 +77,7 @@ void filter_phase_pairs(const complex* window, std::size_t chips, const float* t
 #endif
 }
 
+#if HWY_TARGET != HWY_SCALAR && !HWY_HAVE_SCALABLE
 //! Adds up the I lanes and the Q lanes.
 template <class D>
 HWY_INLINE void store_sum([[maybe_unused]] D d, hn::Vec<D> sum, float* out)
@@ -88,6 +89,7 @@ HWY_INLINE void store_sum([[maybe_unused]] D d, hn::Vec<D> sum, float* out)
         store_sum(half, hn::Add(hn::LowerHalf(half, sum), hn::UpperHalf(half, sum)), out);
     }
 }
+#endif
 
 //! For any rate: one dot product a sample. Each tap stands twice, for I and for Q.
 std::size_t filter_any_rate(const complex* window, std::size_t chips, const float* taps,
@@ -161,8 +163,9 @@ HWY_EXPORT(filter_any_rate);
 HWY_EXPORT(limit);
 
 pulse_shaper::pulse_shaper(const std::vector<float>& taps, std::size_t span, std::int64_t up,
-                           std::int64_t down)
-    : d_span(span), d_phases(span ? taps.size() / span : 0), d_up(up), d_down(down)
+                           std::int64_t down, bool limits)
+    : d_span(span), d_phases(span ? taps.size() / span : 0), d_up(up), d_down(down),
+      d_limits(limits)
 {
     require(down >= 1 && up >= down && up / down <= 64 && up < std::int64_t{ 1 } << 40,
             "there are 1 to 64 samples to a chip");
@@ -202,14 +205,13 @@ std::int64_t pulse_shaper::sample_of_chip(std::int64_t chip) const
 std::size_t pulse_shaper::filter(std::size_t chips, complex* samples)
 {
     const complex* window = d_window.data();
-    if (d_span == 1)
+    if (d_span == 1) {
         std::transform(window, window + chips, samples,
                        [gain = d_taps[0]](complex c) { return c * gain; });
-    else if (d_by_phase_pairs)
-        HWY_DYNAMIC_DISPATCH(filter_phase_pairs)
-    (window, chips, d_taps.data(), d_span, d_phases, samples);
-    else
-    {
+    } else if (d_by_phase_pairs) {
+        const auto run = HWY_DYNAMIC_DISPATCH(filter_phase_pairs);
+        run(window, chips, d_taps.data(), d_span, d_phases, samples);
+    } else {
         const double scale = static_cast<double>(d_phases) / d_up;
         const std::size_t count = HWY_DYNAMIC_DISPATCH(filter_any_rate)(
             window, chips, d_taps.data(), d_span, scale, d_up, d_down, d_next, samples);
@@ -226,7 +228,8 @@ std::size_t pulse_shaper::shape(std::size_t count, complex* samples)
         return 0;
     const std::size_t chips = d_held - d_span + 1;
     const std::size_t made = filter(chips, samples);
-    d_limited += HWY_DYNAMIC_DISPATCH(limit)(samples, made);
+    if (d_limits)
+        d_limited += HWY_DYNAMIC_DISPATCH(limit)(samples, made);
     std::copy(d_window.begin() + chips, d_window.begin() + d_held, d_window.begin());
     d_held -= chips;
     return made;

@@ -1,1 +1,51 @@
-"""UMTS FDD (WCDMA) compressed mode for GNU Radio."""
+"""UMTS FDD (WCDMA) compressed mode for GNU Radio.
+
+The names in `__all__` are the public API. The modules below this package are not.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from .version import __version__ as __version__
+
+# Each is imported on first use, so a command pays only for what it needs.
+_PUBLIC = {
+    "errors": ["FlowgraphError", "InputError"],
+    "scenario": ["ScenarioWarning", "load_scenario", "presets"],
+    "phy.symbols": ["Bit"],
+    "generation": ["generate"],
+    "blocks.runtime": ["run"],
+    "blocks.config": ["dpch_config"],
+    "blocks.sources": ["rest_of_cell", "transport_block_source"],
+    "blocks.tti_stages": [
+        "crc_attachment",
+        "channel_coding",
+        "rate_matching",
+        "first_dtx_insertion",
+        "first_interleaver",
+        "radio_frame_segmentation",
+    ],
+    "blocks.frame_stages": [
+        "trch_multiplexing",
+        "second_dtx_insertion",
+        "physical_channel_segmentation",
+        "second_interleaver",
+        "slot_mapping",
+    ],
+    "blocks.chips": ["pulse_shaping", "spreading"],
+    "blocks.printer": ["packet_printer"],
+    "blocks.hierarchical": ["coded_channels", "dpch_modulator"],
+    "blocks.whole_signal": ["transmitter"],
+}
+_MODULE_OF = {name: module for module, names in _PUBLIC.items() for name in names}
+__all__ = sorted(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_MODULE_OF[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

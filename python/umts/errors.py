@@ -1,5 +1,6 @@
 """The exceptions that gr-umts raises."""
 
+import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -29,3 +30,11 @@ def refuse(faults: Iterable[object]) -> None:
     """Raise all the faults as one error, a line each, if there are any."""
     if lines := [str(fault) for fault in faults]:
         raise InputError("\n".join(lines))
+
+
+def check_count(name: str, value: object, least: int = 0, most: int = 1 << 40) -> int:
+    """`value` as an int, if it is a whole number within the bounds."""
+    if not isinstance(value, numbers.Real) or not least <= float(value) <= most or value % 1:
+        bounds = f"from {least} to {most}" if most < 1 << 40 else f"from {least} up"
+        raise InputError(f"{name} must be a whole number {bounds}, not {value!r}")
+    return int(float(value))

@@ -14,12 +14,12 @@ public:
     //! Carries out a command and replies. It may do so later and in another thread, unless `wait`.
     using command_handler = std::function<void(const pmt::pmt_t& command, reply, bool wait)>;
 
-    void set_command_handler(command_handler handler) { d_handler = std::move(handler); }
+    //! Before the start: who carries out commands, and the channels that PDUs may be meant for.
+    void take_charge(command_handler handler, std::vector<std::shared_ptr<scheduler>> schedulers);
     void publish_status(const pmt::pmt_t& status);
 
 protected:
-    live_source(const std::string& name, int outputs, std::size_t item_size,
-                std::vector<std::shared_ptr<scheduler>> schedulers);
+    live_source(const std::string& name, int outputs, std::size_t item_size);
 
 private:
     void on_command(const pmt::pmt_t& command);

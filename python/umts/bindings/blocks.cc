@@ -54,19 +54,21 @@ void bind_stages(py::module& m)
 }
 
 //! `function` takes a command and returns its status, both as PMTs.
-void set_command_handler(live_source& source, py::object function)
+void take_charge(live_source& source, py::object function,
+                 std::vector<std::shared_ptr<scheduler>> schedulers)
 {
-    source.set_command_handler([function = share(std::move(function))](
-                                   const pmt::pmt_t& command, live_source::reply reply, bool wait) {
-        (wait ? run_in_python
-              : post_to_python)([=] { reply((*function)(command).cast<pmt::pmt_t>()); });
-    });
+    const auto handler = [function = share(std::move(function))](
+                             const pmt::pmt_t& command, live_source::reply reply, bool wait) {
+        const auto hand_over = wait ? run_in_python : post_to_python;
+        hand_over([=] { reply((*function)(command).cast<pmt::pmt_t>()); });
+    };
+    source.take_charge(handler, std::move(schedulers));
 }
 
 void bind_sources(py::module& m)
 {
     block_class<live_source>(m, "LiveSource")
-        .def("_set_command_handler", &set_command_handler)
+        .def("_take_charge", &take_charge)
         .def("_publish_status", &live_source::publish_status);
     block_class<transport_source, live_source>(m, "TransportSource")
         .def(py::init([](std::shared_ptr<scheduler> schedule, std::int64_t frames) {

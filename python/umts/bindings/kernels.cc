@@ -88,10 +88,11 @@ void bind_kernels(py::module& m)
             return std::make_shared<spreading_code>(sf, row, scrambling, to_vector(weights));
         }));
     py::class_<pulse_shaper>(m, "PulseShaper")
-        .def(py::init([](const array<float>& taps, std::int64_t up, std::int64_t down) {
-            require(taps.ndim() == 2, "the taps are a row for each phase");
-            return pulse_shaper(to_vector(taps), taps.shape(1), up, down);
-        }))
+        .def(
+            py::init([](const array<float>& taps, std::int64_t up, std::int64_t down, bool limits) {
+                require(taps.ndim() == 2, "the taps are a row for each phase");
+                return pulse_shaper(to_vector(taps), taps.shape(1), up, down, limits);
+            }))
         .def("shape", [](pulse_shaper& self, const array<complex>& chips) {
             array<complex> samples(self.sample_room(chips.size()));
             std::copy_n(chips.data(), chips.size(), self.chip_space(chips.size()));

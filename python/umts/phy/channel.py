@@ -25,6 +25,8 @@ class Scrambling(Protocol):
     def chips(self) -> Chips:
         """One frame of the code, each part +1 or -1."""
 
+    def __hash__(self) -> int: ...
+
 
 @dataclass(frozen=True)
 class Code:

@@ -102,20 +102,26 @@ def _telling_requests(config: Cctrch, gaps: Sequence[Recurrence]) -> Iterator[tu
 
 
 def schedule_faults(
-    channel: PhysicalChannel, gaps: Sequence[Recurrence], start_sfn: int, at: KeyPath
+    channel: PhysicalChannel,
+    gaps: Sequence[Recurrence],
+    start_sfn: int,
+    at: KeyPath,
+    origin: int = 0,
 ) -> Iterator[Fault]:
-    """Gaps that collide, and the first period that cannot be sent."""
+    """Gaps that collide, and the first period that cannot be sent. They count from `origin`."""
     if clashes := collisions(gaps):
         frame, a, b = clashes[0]
         whose = f"two gaps of sequence {a}" if a == b else f"gaps of sequences {a} and {b}"
-        cause = f"{whose} share {frame_name(frame, start_sfn)}, and a frame may hold only one"
+        cause = (
+            f"{whose} share {frame_name(origin + frame, start_sfn)}, and a frame may hold only one"
+        )
         yield Fault((*at, "compressed_mode", max(a, b)), cause)
         return
     for request, start in _telling_requests(channel.config, gaps):
         try:
             channel.code_frames(channel.period(request))
         except PeriodError as error:
-            yield Fault(at, f"in {frame_name(start + error.frame, start_sfn)}: {error}")
+            yield Fault(at, f"in {frame_name(origin + start + error.frame, start_sfn)}: {error}")
             return
 
 

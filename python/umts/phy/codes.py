@@ -33,12 +33,6 @@ def ovsf_code(sf: int, number: int) -> NDArray[np.int8]:
     return hadamard_row(sf, bit_reversed(number, sf))
 
 
-def overlap(a: Code, b: Code) -> bool:
-    """Whether one code lies on the other's path to the root of the same tree."""
-    level = min(a.sf, b.sf)
-    return a.scrambling == b.scrambling and a.number * level // a.sf == b.number * level // b.sf
-
-
 @cache
 def _gold_sequences() -> tuple[Bits, Bits]:
     x = shift_register([1] + [0] * 17, (0, 7), _GOLD_PERIOD)

@@ -13,6 +13,7 @@ from .timing import FRAME_SLOTS, frames_until
 
 GAP_LENGTHS = (3, 4, 5, 7, 10, 14)
 MOST_IDLE_SLOTS = 7
+_FRAMES_AT_A_TIME = 1024
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,19 @@ def wrapped(found: Iterable[Recurrence]) -> list[Recurrence]:
     return [r if r.end is not None else replace(r, first=r.first % r.step) for r in found]
 
 
+def shifted(found: Iterable[Recurrence], origin: int) -> list[Recurrence]:
+    """The frames from `origin` on, counted from there."""
+    moved = (
+        replace(
+            r,
+            first=max(r.first - origin, (r.first - origin) % r.step),
+            end=None if r.end is None else r.end - origin,
+        )
+        for r in found
+    )
+    return [r for r in moved if r.end is None or r.first < r.end]
+
+
 def stopped(recurrence: Recurrence, frame: int) -> Recurrence:
     """The recurrence without gaps that start from `frame` on. A gap under way is finished."""
     end = frame if recurrence.gap.starts else frame + 1
@@ -157,10 +171,12 @@ class Gap:
     method: Method
 
 
-def whole_gaps(found: Sequence[Recurrence], frames: int) -> Iterator[Gap]:
-    """The gaps that start in the first `frames` frames, and one under way at frame 0."""
-    by_frame = compressed_frames(found, frames + 1)
-    for frame, gap in by_frame.items():
-        if frame < frames and (gap.starts or frame == 0):
-            rest = 0 if gap.ends else by_frame[frame + 1].slots
-            yield Gap(frame, gap.first_slot, gap.slots + rest, gap.method)
+def whole_gaps(found: Sequence[Recurrence], frames: int, first: int = 0) -> Iterator[Gap]:
+    """The gaps that start from frame `first` on and below `frames`."""
+    for origin in range(first, frames, _FRAMES_AT_A_TIME):
+        count = min(_FRAMES_AT_A_TIME, frames - origin)
+        by_frame = compressed_frames(shifted(found, origin), count + 1)
+        for frame, gap in by_frame.items():
+            if frame < count and gap.starts:
+                rest = 0 if gap.ends else by_frame[frame + 1].slots
+                yield Gap(origin + frame, gap.first_slot, gap.slots + rest, gap.method)

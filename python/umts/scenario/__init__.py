@@ -5,10 +5,17 @@ from typing import Any
 
 from .catalogue import PRESETS
 from .keys import SCENARIO
-from .loading import ScenarioWarning, load_scenario, load_stored_scenario, scenario_data
+from .loading import (
+    ScenarioSource,
+    ScenarioWarning,
+    load_scenario,
+    load_stored_scenario,
+    scenario_data,
+)
 from .text import parse_number
 
 __all__ = [
+    "ScenarioSource",
     "ScenarioWarning",
     "json_schema",
     "load_scenario",

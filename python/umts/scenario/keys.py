@@ -40,12 +40,12 @@ class Version(Integer):
 VERSION = Version(1, FORMAT_VERSION)
 PRESET_NAME = Choice(tuple(PRESETS))
 _TEST_DATA = ("pn9", "pn15", "zeros", "ones")
-_LEVEL = Decibels(-200, 60)
+LEVEL_DB = Decibels(-200, 60)
 _STEP = Decibels(-60, 60)
 _FORMAT_NUMBER = Integer(0, limits.FORMATS - 1)
 _GAP_LENGTH = IntegerChoice(GAP_LENGTHS)
 _PATTERN_LENGTH = Integer(1, 4096)
-_POWER = Key("power_db", _LEVEL, "Level in dB, where a full cell is 0 dB.")
+_POWER = Key("power_db", LEVEL_DB, "Level in dB, where a full cell is 0 dB.")
 
 # fmt: off
 TRANSPORT_CHANNEL = Section("Transport channel", config.TransportChannel, stem="trch", keys=[
@@ -100,7 +100,7 @@ DPCH = Section("DPCH", config.Dpch, stem="ue", keys=[
     Key("slot_format", Integer(0, 16), "Slot format of TS 25.211, which sets the SF."),
     Key("codes", ListOf(Integer(0, 511), limits.CODES, least=1),
         "Channelisation codes, each below the SF. Several make a multicode DPCH."),
-    Key("power_db", _LEVEL, "Level of each code in dB, where a full cell is 0 dB."),
+    Key("power_db", LEVEL_DB, "Level of each code in dB, where a full cell is 0 dB."),
     Key("offset", Integer(0, 149), "Delay from the cell's frame, in 256 chips."),
     Key("secondary_scrambling", Integer(0, 15), "Secondary scrambling code. 0 is the primary."),
     Key("positions", Choice(get_args(config.Positions)), "Transport channel positions."),

@@ -18,6 +18,8 @@ from .layering import extended, overridden
 from .text import shown, suggestion, word
 from .tree import Node, Origin, from_data
 
+ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+
 
 class ScenarioWarning(UserWarning):
     """A scenario can be sent, but may not be what was meant."""
@@ -102,9 +104,7 @@ def _data_files(value: object) -> Iterator[Data]:
             yield from _data_files(item)
 
 
-def load_scenario(
-    source: str | os.PathLike[str] | Mapping[str, Any] | Scenario, overrides: Sequence[str] = ()
-) -> Scenario:
+def load_scenario(source: ScenarioSource, overrides: Sequence[str] = ()) -> Scenario:
     """A checked scenario from a preset's name, a file, data in a file's shape, or a scenario.
 
     Each override is like "dpch.0.power_db=-15". Raises InputError with a line for each fault,

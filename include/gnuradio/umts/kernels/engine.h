@@ -68,7 +68,6 @@ public:
 
     std::int64_t frames_made() const { return d_frames_made; }
     const pulse_shaper& shaper() const { return d_shaper; }
-    std::vector<std::shared_ptr<scheduler>> schedulers() const;
     void rewind();
 
 private:

@@ -7,13 +7,13 @@
 
 namespace gr::umts {
 
-//! Filters and resamples chips in one step, with the delay taken out, and limits rare peaks.
+//! Filters and resamples chips in one step, with the delay taken out, and can limit peaks.
 class pulse_shaper
 {
 public:
     //! `taps` is phy/pulse.py's table, `span` to a phase. There are up/down samples to a chip.
     pulse_shaper(const std::vector<float>& taps, std::size_t span, std::int64_t up,
-                 std::int64_t down);
+                 std::int64_t down, bool limits);
 
     //! Where to write the next `count` chips.
     complex* chip_space(std::size_t count);
@@ -45,7 +45,7 @@ private:
 
     std::size_t d_span, d_phases;
     std::int64_t d_up, d_down;
-    bool d_by_phase_pairs;
+    bool d_limits, d_by_phase_pairs;
     std::vector<float> d_taps;
     std::vector<complex> d_window;
     std::size_t d_held = 0;

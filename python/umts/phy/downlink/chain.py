@@ -8,7 +8,7 @@ from ..config import Data, Dpch
 from ..format_choice import PeriodError
 from ..interleaving import second_interleave, split_evenly
 from ..schedule import Frame, Period, Tti, ttis
-from ..symbols import Sources, numbered
+from ..symbols import Sources, count_p, numbered
 from .budget import TtiBudget
 from .stages import Stages
 
@@ -53,7 +53,7 @@ class Chain:
         self.stages = Stages(dpch)
         self.budget = self.stages.budget
 
-    def _trace_tti(self, tti: Tti) -> TtiTrace:
+    def trace_tti(self, tti: Tti) -> TtiTrace:
         coded = numbered(tti.layout.coded_bits, tti.first_bit)
         try:
             budget = self.budget.tti(tti.trch, tti.tf, tti.frames)
@@ -69,7 +69,7 @@ class Chain:
 
     def _trace_frame(self, frame: Frame, pieces: list[Sources]) -> FrameTrace:
         multiplexed = self.stages.multiplexing(pieces)
-        with_dtx = self.stages.second_dtx_insertion(multiplexed, frame)
+        with_dtx = self.stages.second_dtx_insertion(multiplexed, frame, count_p(multiplexed))
         segments = self.stages.physical_segmentation(with_dtx)
         interleaved = [second_interleave(segment) for segment in segments]
         slots = [self.stages.slot_mapping(bits, frame, n) for n, bits in enumerate(interleaved)]
@@ -77,7 +77,7 @@ class Chain:
 
     def trace(self, period: Period) -> Trace:
         """Raises PeriodError if the period cannot be sent."""
-        traces = [self._trace_tti(tti) for tti in ttis(self._dpch, period)]
+        traces = [self.trace_tti(tti) for tti in ttis(self._dpch, period)]
         pieces: list[list[Sources]] = [[] for _ in period]
         for trace in sorted(traces, key=lambda trace: trace.tti.trch):
             for frame, piece in enumerate(trace.pieces, trace.tti.first_frame):

@@ -9,7 +9,7 @@ from ..config import Dpch
 from ..interleaving import first_interleave, insert_p, split_evenly
 from ..rate_matching import check_bits_kept, rate_match
 from ..schedule import Frame
-from ..symbols import DTX, P, Sources, count_p, numbered, padded
+from ..symbols import DTX, P, Sources, numbered, padded
 from .budget import Budget, TtiBudget
 from .slot_mapping import map_to_slots
 
@@ -52,9 +52,9 @@ class Stages:
         """The channels' pieces of one frame, in the order listed (4.2.8)."""
         return np.concatenate(pieces)
 
-    def second_dtx_insertion(self, bits: Sources, frame: Frame) -> Sources:
+    def second_dtx_insertion(self, bits: Sources, frame: Frame, p_bits: int) -> Sources:
         """Fill the frame's capacity, which p bits do not count against, with DTX (4.2.9.2)."""
-        capacity, p_bits = self.budget.capacity(frame.gap), count_p(bits)
+        capacity = self.budget.capacity(frame.gap)
         if len(bits) - p_bits > capacity:
             raise InputError(
                 f"{len(bits) - p_bits} bits do not fit a frame with room for {capacity}"

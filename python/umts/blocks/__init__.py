@@ -1,0 +1,1 @@
+"""The GNU Radio blocks. Their public names are in the package above."""

@@ -1,0 +1,73 @@
+"""Live control, as methods and message ports of the blocks that start a signal."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import pmt
+
+from ..engine.control import Control, Status
+from ..engine.scheduling import Schedule
+from .runtime import serve_blocks
+
+
+def _plain(message: Any) -> object:
+    """A message as Python data. A PDU stands for its metadata."""
+    try:
+        return pmt.to_python(pmt.car(message) if pmt.is_pdu(message) else message)
+    except (ValueError, TypeError, RuntimeError):
+        return None
+
+
+class LiveControl:
+    """Commands to a running source. With no `channel`, they go to its first one.
+
+    Without a `cfn`, a change comes at the next boundary of the channel's longest TTI. Each
+    returns the status that is also sent on the `status` port, and raises InputError if refused.
+    """
+
+    def _take_charge_of(self, schedules: Sequence[Schedule], source: Any = None) -> None:
+        """`source` is the block whose ports are used, where that is not this one."""
+        control = self._control = Control(schedules)
+        self._source = source
+
+        def obey(message: Any) -> Any:
+            status = control.obey(_plain(message))
+            if status["result"] == "refused":
+                print(
+                    f"gr-umts: warning: a command was refused: {status['cause']}", file=sys.stderr
+                )
+            return pmt.to_pmt(status)
+
+        serve_blocks()
+        self._ports._take_charge(obey, [schedule.native for schedule in schedules])
+
+    @property
+    def _ports(self) -> Any:
+        return self._source or self
+
+    def _published(self, status: Status) -> Status:
+        self._ports._publish_status(pmt.to_pmt(status))
+        return status
+
+    def start_sequence(
+        self, sequence: int = 0, cfn: int | None = None, channel: str | None = None
+    ) -> Status:
+        """Start gap pattern sequence number `sequence` afresh, with `cfn` as its TGCFN."""
+        return self._published(self._control.start_sequence(sequence, cfn, channel))
+
+    def stop_sequence(
+        self, sequence: int = 0, cfn: int | None = None, channel: str | None = None
+    ) -> Status:
+        """Start no more of the sequence's gaps. One that is under way is finished."""
+        return self._published(self._control.stop_sequence(sequence, cfn, channel))
+
+    def set_power(
+        self, power_db: float, cfn: int | None = None, channel: str | None = None
+    ) -> Status:
+        """Change a channel's level. No other level changes, nor the output's scale."""
+        return self._published(self._control.set_power(power_db, cfn, channel))
+
+    def send_pdu(self, bits: Any, trch: str = "", channel: str | None = None) -> None:
+        """Queue a block, or a format's blocks, for a transport channel whose data are `pdu`."""
+        self._control.send_pdu(bits, trch, channel)

@@ -1,0 +1,63 @@
+"""The flowgraph of stage blocks, read like a file."""
+
+import os
+import select
+import threading
+from collections.abc import Generator
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from ..phy.channel import Chips
+from ..phy.config import Scenario
+from .hierarchical import SAMPLE
+from .runtime import raise_faults
+from .whole_signal import Transmitter
+
+_CHUNK_SAMPLES = 1 << 16
+
+
+def _has_input(pipe: int, seconds: float) -> bool:
+    return bool(select.select([pipe], [], [], seconds)[0])
+
+
+def _fill(buffer: Chips, pipe: int) -> None:
+    rest = buffer.data.cast("B")
+    while len(rest):
+        # A flowgraph that has failed leaves its end of the pipe open.
+        while not _has_input(pipe, 0.1):
+            raise_faults()
+        rest = rest[os.readv(pipe, [rest]) :]
+
+
+def _stop(flowgraph: Any, pipe: int) -> None:
+    """The sink can only stop once its last write is through."""
+    flowgraph.stop()
+    waiter = threading.Thread(target=flowgraph.wait)
+    waiter.start()
+    while waiter.is_alive():
+        if _has_input(pipe, 0.002):
+            os.read(pipe, 1 << 20)
+
+
+class PipedStages:
+    def __init__(
+        self, scenario: Scenario, sample_rate: float, backoff_db: float, loop_frames: int
+    ) -> None:
+        self._transmitter = Transmitter(scenario, sample_rate, backoff_db, 0, "stages", loop_frames)
+
+    def chunks(self) -> Generator[tuple[Chips, bool], None, None]:
+        """The signal without end, and whether each chunk may have limited peaks."""
+        read_end, write_end = os.pipe()
+        flowgraph = gr.top_block()
+        flowgraph.connect(self._transmitter, blocks.file_descriptor_sink(SAMPLE, write_end))
+        buffer = np.empty(_CHUNK_SAMPLES, np.complex64)
+        flowgraph.start()
+        try:
+            while True:
+                _fill(buffer, read_end)
+                yield buffer, self._transmitter.limited() > 0
+        finally:
+            _stop(flowgraph, read_end)
+            os.close(read_end)

@@ -1,0 +1,40 @@
+"""Running flowgraphs: the Python thread that serves the blocks, their errors, and the exit."""
+
+import atexit
+import threading
+from functools import cache
+from typing import Any
+
+from .. import _native
+from ..errors import FlowgraphError
+
+
+@cache
+def serve_blocks() -> None:
+    """Start the thread on which blocks plan for unforeseen packets and carry out commands."""
+    thread = threading.Thread(target=_native.serve_blocks, name="gr-umts", daemon=True)
+    thread.start()
+
+    @atexit.register
+    def end_flowgraphs() -> None:
+        _native.end_all_blocks()
+        _native.stop_serving_blocks()
+        thread.join()
+
+
+def raise_faults() -> None:
+    """Raise FlowgraphError if a block has ended a flowgraph since the last call."""
+    if faults := _native.take_faults():
+        raise FlowgraphError("\n".join(faults))
+
+
+def run(flowgraph: Any) -> None:
+    """Run a flowgraph to its end, and raise FlowgraphError if a block ended it early."""
+    flowgraph.start()
+    try:
+        flowgraph.wait()
+    except BaseException:
+        flowgraph.stop()
+        flowgraph.wait()
+        raise
+    raise_faults()

@@ -1,0 +1,52 @@
+"""The blocks that start a signal."""
+
+from collections.abc import Sequence
+
+from .. import _native
+from ..engine.fused import FusedEngine, schedules
+from ..engine.scheduling import Schedule
+from ..errors import InputError, check_count
+from ..phy.timing import CHIP_RATE
+from .chips import hold_a_frame
+from .config import DpchConfig
+from .live import LiveControl
+
+
+class TransportSource(LiveControl, _native.TransportSource):  # type: ignore[misc]
+    def __init__(self, schedule: Schedule, frames: int) -> None:
+        _native.TransportSource.__init__(self, schedule.native, check_count("frames", frames))
+        self._take_charge_of([schedule])
+
+
+class FusedSource(LiveControl, _native.FusedSource):  # type: ignore[misc]
+    def __init__(
+        self,
+        name: str,
+        channels: Sequence[Schedule],
+        sample_rate: float = CHIP_RATE,
+        backoff_db: float | None = None,
+        frames: int = 0,
+    ) -> None:
+        engine = FusedEngine(channels, sample_rate, backoff_db).native
+        _native.FusedSource.__init__(self, name, engine, check_count("frames", frames))
+        hold_a_frame(self, sample_rate)
+        self._take_charge_of(channels)
+
+
+class transport_block_source(TransportSource):
+    """Sends a packet for each TTI of each transport channel, and turns gap patterns into tags.
+
+    It ends with the last TTI that starts within `frames` frames; 0 is no end.
+    """
+
+    def __init__(self, config: DpchConfig, frames: int = 0) -> None:
+        super().__init__(schedules(config.scenario, [config._channel])[0], frames)
+
+
+class rest_of_cell(FusedSource):
+    """The chips of all the scenario's channels but the configuration's DPCH. 0 dB is unit power."""
+
+    def __init__(self, config: DpchConfig) -> None:
+        if not config._other_channels:
+            raise InputError(f"the scenario has no channel besides {config.dpch.name}")
+        super().__init__("rest_of_cell", schedules(config.scenario, config._other_channels))

@@ -1,0 +1,111 @@
+"""One block from a scenario to samples, with either engine inside."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gnuradio import blocks
+
+from ..engine.fused import check_engine, schedules
+from ..engine.scheduling import Schedule
+from ..errors import check_count
+from ..phy.config import Scenario
+from ..phy.pulse import DEFAULT_BACKOFF_DB, DEFAULT_RATE, sample_of_chip, samples_per_chip
+from ..phy.timing import FRAME_CHIPS
+from ..scenario import ScenarioSource, load_scenario
+from . import frame_stages, tti_stages
+from .chips import hold_a_frame, pulse_shaping, spreading
+from .config import DpchConfig
+from .hierarchical import SAMPLE, LiveHierarchy, ports
+from .sources import FusedSource, TransportSource
+
+_TTI_STAGES = (
+    tti_stages.crc_attachment,
+    tti_stages.channel_coding,
+    tti_stages.rate_matching,
+    tti_stages.first_dtx_insertion,
+    tti_stages.first_interleaver,
+    tti_stages.radio_frame_segmentation,
+)
+
+
+class Transmitter(LiveHierarchy):
+    """With `loop_frames`, the signal starts again after that many frames."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        sample_rate: float,
+        backoff_db: float,
+        frames: int,
+        engine: str,
+        loop_frames: int = 0,
+    ) -> None:
+        super().__init__("transmitter", ports(0, 0), ports(1, SAMPLE))
+        check_engine(engine)
+        frames = check_count("frames", frames)
+        channels = schedules(scenario, loop_frames=loop_frames)
+        if engine == "fused":
+            source = self._last = FusedSource(
+                "transmitter", channels, sample_rate, backoff_db, frames
+            )
+            self.connect(source, self)
+        else:
+            self._last = pulse_shaping(sample_rate, backoff_db)
+            source = self._wire_stages(scenario, channels)
+            self.connect(self._last, *self._ending(frames, sample_rate), self)
+        self._offer_control(source, channels)
+
+    @staticmethod
+    def _ending(frames: int, sample_rate: float) -> list[Any]:
+        if not frames:
+            return []
+        head = blocks.head(
+            SAMPLE, sample_of_chip(frames * FRAME_CHIPS, samples_per_chip(sample_rate))
+        )
+        hold_a_frame(head, sample_rate)
+        return [head]
+
+    def _wire_stages(self, scenario: Scenario, channels: Sequence[Schedule]) -> Any:
+        """A chain of blocks for each DPCH, and one block for the rest. Gives the first source."""
+        sources, ends = [], []
+        for index, schedule in enumerate(channels[: len(scenario.dpch)]):
+            sources.append(TransportSource(schedule, 0))
+            ends.append(self._wire_dpch(DpchConfig(scenario, index), sources[-1]))
+            self.msg_connect(self._last, "frames_done", sources[-1], "frames_done")
+        if common := channels[len(sources) :]:
+            sources.append(FusedSource("common_channels", common))
+            ends.append(sources[-1])
+        self.connect(self._sum_of(ends), self._last)
+        return sources[0]
+
+    def _wire_dpch(self, config: DpchConfig, source: Any) -> Any:
+        multiplexer = frame_stages.trch_multiplexing(config)
+        for trch in range(config.trch_count):
+            stages = (stage(config, trch) for stage in _TTI_STAGES)
+            self.connect((source, trch), *stages, (multiplexer, trch))
+        segmenter, spreader = frame_stages.physical_channel_segmentation(config), spreading(config)
+        self.connect(multiplexer, frame_stages.second_dtx_insertion(config), segmenter)
+        between = frame_stages.second_interleaver(config), frame_stages.slot_mapping(config)
+        self._connect_ports(config.code_count, segmenter, *between, spreader)
+        return spreader
+
+    def limited(self) -> int:
+        """The samples so far that were held at full scale."""
+        return int(self._last.limited())
+
+
+class transmitter(Transmitter):
+    """A scenario as tagged samples, under live control. It ends after `frames`; 0 is no end."""
+
+    def __init__(
+        self,
+        scenario: ScenarioSource,
+        sample_rate: float = DEFAULT_RATE,
+        backoff_db: float = DEFAULT_BACKOFF_DB,
+        frames: int = 0,
+        engine: str = "fused",
+        overrides: Sequence[str] = (),
+    ) -> None:
+        super().__init__(
+            load_scenario(scenario, overrides), sample_rate, backoff_db, frames, engine
+        )

@@ -1,0 +1,93 @@
+"""Write a scenario's signal as a SigMF recording, or as bare samples to standard output."""
+
+import argparse
+import sys
+from collections.abc import Generator
+from contextlib import closing
+
+from ..errors import InputError
+from ..generation import DEFAULT_FRAMES, Signal
+from ..phy.channel import Chips
+from ..phy.looping import continuous_data_frames, seamless_frames
+from ..phy.pulse import samples_per_chip
+from ..recording.formats import SampleFormat
+from ..recording.writing import recording_paths, write_recording, write_samples
+from . import options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_scenario(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="NAME",
+        help="writes NAME.sigmf-data and NAME.sigmf-meta; - is standard output",
+    )
+    parser.add_argument(
+        "--frames",
+        type=options.whole_number,
+        metavar="N",
+        help=f"10 ms frames to make (default {DEFAULT_FRAMES}, or with --loop the next that loops)",
+    )
+    parser.add_argument("--loop", action="store_true", help="make the end join the start")
+    parser.add_argument(
+        "--format", default="cf32_le", help="a complex SigMF data type (default %(default)s)"
+    )
+    parser.add_argument("--checksum", action="store_true", help="record the data's SHA-512")
+    options.add_signal_options(parser)
+
+
+def _signal(arguments: argparse.Namespace) -> Signal:
+    scenario, frames = options.scenario_of(arguments), arguments.frames
+    if frames is None:
+        ratio = samples_per_chip(arguments.sample_rate)
+        frames = (
+            seamless_frames(scenario, ratio, DEFAULT_FRAMES) if arguments.loop else DEFAULT_FRAMES
+        )
+    how = (arguments.sample_rate, arguments.backoff_db, arguments.loop, arguments.engine)
+    return Signal(scenario, frames, *how)
+
+
+def _with_progress(signal: Signal) -> Generator[Chips, None, None]:
+    bar = options.progress_bar(signal.samples, "sample", unit_scale=True)
+    with bar, closing(signal.chunks()) as chunks:
+        for chunk in chunks:
+            yield chunk
+            bar.update(len(chunk))
+
+
+def _report(signal: Signal) -> None:
+    if signal.limited:
+        options.say(
+            f"{signal.limited} of {signal.samples} samples went beyond full scale and were "
+            "limited; a larger --backoff-db avoids that"
+        )
+    if signal.loop:
+        needed = continuous_data_frames(signal.scenario, signal.ratio)
+        if needed is None:
+            options.say("the data start again with the loop; no frame count keeps them continuous")
+        elif signal.frames % needed:
+            options.say(
+                f"the data start again with the loop; {needed} frames keep PN data continuous"
+            )
+        else:
+            options.say(
+                f"PN data are continuous across the loop, as in any multiple of {needed} frames"
+            )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    signal, sample_format = _signal(arguments), SampleFormat.named(arguments.format)
+    with closing(_with_progress(signal)) as chunks:
+        if arguments.output != "-":
+            write_recording(arguments.output, signal, chunks, sample_format, arguments.checksum)
+            options.say(
+                f"wrote {' and '.join(recording_paths(arguments.output))}: {signal.frames} frames, "
+                f"{signal.samples} samples at {signal.sample_rate / 1e6:g} MS/s"
+            )
+        elif sys.stdout.isatty():
+            raise InputError("standard output is a terminal: pipe the samples, or give -o a name")
+        else:
+            write_samples(sys.stdout.buffer, chunks, sample_format)
+    _report(signal)

@@ -1,0 +1,81 @@
+"""Options and output that several commands share."""
+
+import argparse
+import sys
+from typing import Any
+
+from ..engine.fused import ENGINES
+from ..errors import InputError
+from ..phy.config import Scenario
+from ..phy.pulse import DEFAULT_BACKOFF_DB, DEFAULT_RATE
+from ..scenario import load_scenario, parse_number
+
+
+def number(text: str) -> float:
+    """Takes 7.68e6, 7.68M, 2.1GHz and a pasted minus sign."""
+    try:
+        return parse_number(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def whole_number(text: str) -> int:
+    if (value := number(text)) % 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(value)
+
+
+def add_overrides(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        dest="overrides",
+        metavar="KEY=VALUE",
+        help="override one value of the scenario, as in dpch.0.power_db=-15; may be repeated",
+    )
+
+
+def add_scenario(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file or a preset's name")
+    add_overrides(parser)
+
+
+def scenario_of(arguments: argparse.Namespace) -> Scenario:
+    return load_scenario(arguments.scenario, arguments.overrides)
+
+
+def add_signal_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sample-rate",
+        type=number,
+        default=DEFAULT_RATE,
+        metavar="HZ",
+        help="default 7.68e6; 3.84e6 gives the chips unfiltered",
+    )
+    parser.add_argument(
+        "--backoff-db",
+        type=number,
+        default=DEFAULT_BACKOFF_DB,
+        metavar="DB",
+        help="how far the RMS of a 0 dB cell lies below full scale (default %(default)g)",
+    )
+    parser.add_argument(
+        "--engine",
+        type=str.lower,
+        choices=ENGINES,
+        default=ENGINES[0],
+        help="one fast block (the default), or a flowgraph with a block for each stage",
+    )
+
+
+def say(text: str) -> None:
+    """Anything that is not a result."""
+    print(text, file=sys.stderr)
+
+
+def progress_bar(total: float | None, unit: str, **options: Any) -> Any:
+    """A tqdm bar on standard error. It shows only on a terminal."""
+    from tqdm import tqdm
+
+    return tqdm(total=total, unit=unit, disable=None, leave=False, **options)

@@ -1,0 +1,1 @@
+"""Turns the rules of `phy` into plans that the C++ kernels carry out. No flowgraph is involved."""

@@ -1,0 +1,168 @@
+"""Changes to a signal while it is being sent."""
+
+import inspect
+import numbers
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, check_count, refuse
+from ..phy.checks import schedule_faults
+from ..phy.coding import ceil_div
+from ..phy.gaps import Recurrence, collisions, sequence_recurrences, shifted, stopped
+from ..phy.schedule import cycle_frames
+from ..phy.timing import CFN_PERIOD, frames_until
+from ..scenario.keys import LEVEL_DB
+from .scheduling import Schedule
+
+Status = dict[str, Any]
+
+# A CFN up to this many frames behind is taken as past, and any other as still to come.
+FRAMES_TAKEN_AS_PAST = 64
+# How far a start with no CFN may slip to stay clear of other sequences' gaps.
+_MOST_SLIP_FRAMES = 8
+
+# Tries a change from a frame on. Gives the frame at which it takes effect, or None if too late.
+_Attempt = Callable[[int], int | None]
+
+
+def _change_gaps(schedule: Schedule, frame: int, gaps: Sequence[Recurrence]) -> bool:
+    """Check and plan the new schedule in the caller's thread, and only then hand it over."""
+    # Counting from a recent repeat of the formats keeps the work the same after hours of signal.
+    origin = schedule.position - schedule.position % cycle_frames(schedule.channel.config, ())
+    recent = shifted(gaps, origin)
+    faults = schedule_faults(schedule.channel, recent, schedule.start_sfn, (), origin)
+    refuse(fault.cause for fault in faults)
+    schedule.plan_ahead(recent)
+    return schedule.change_gaps(frame, shifted(recent, -origin))
+
+
+def _without(schedule: Schedule, sequence: int, frame: int) -> list[Recurrence]:
+    return [stopped(r, frame) if r.sequence == sequence else r for r in schedule.gaps]
+
+
+class Control:
+    """Carries out commands on the schedules of running channels. Any thread may call it.
+
+    Each command returns a status, or raises InputError.
+    """
+
+    def __init__(self, schedules: Sequence[Schedule]) -> None:
+        self.schedules = schedules
+        self._one_at_a_time = threading.Lock()
+
+    def _schedule(self, channel: str | None) -> Schedule:
+        for schedule in self.schedules:
+            if channel in (None, "", schedule.channel.name):
+                return schedule
+        names = ", ".join(schedule.channel.name for schedule in self.schedules)
+        raise InputError(f"there is no channel named {channel!r} here, only {names}")
+
+    @staticmethod
+    def _sequence(schedule: Schedule, sequence: object) -> int:
+        if not (count := len(schedule.channel.config.compressed_mode)):
+            raise InputError(f"{schedule.channel.name} has no gap pattern sequence")
+        return check_count("sequence", sequence, most=count - 1)
+
+    def _carry_out(self, schedule: Schedule, cfn: int | None, attempt: _Attempt) -> Status:
+        with self._one_at_a_time:
+            if cfn is None:
+                frame: int | None = self._soonest(schedule, attempt)
+            else:
+                cfn, position = check_count("cfn", cfn, most=CFN_PERIOD - 1), schedule.position
+                ahead = frames_until(cfn, schedule.start_sfn + position)
+                past = CFN_PERIOD - ahead <= min(FRAMES_TAKEN_AS_PAST, position)
+                frame = None if past else attempt(position + ahead)
+        status: Status = {"channel": schedule.channel.name}
+        if frame is None:
+            return status | {"result": "too_late", "cfn": cfn}
+        cfn = (schedule.start_sfn + frame) % CFN_PERIOD
+        return status | {"result": "done", "cfn": cfn, "frame": frame}
+
+    @staticmethod
+    def _soonest(schedule: Schedule, attempt: _Attempt) -> int:
+        """A signal that runs faster than real time outruns the planning, so aim further ahead."""
+        lead = 0
+        while (frame := attempt((position := schedule.position) + lead)) is None:
+            lead = schedule.position - position
+        return frame
+
+    def start_sequence(
+        self, sequence: int = 0, cfn: int | None = None, channel: str | None = None
+    ) -> Status:
+        schedule = self._schedule(channel)
+        index = self._sequence(schedule, sequence)
+        pattern = schedule.channel.config.compressed_mode[index]
+
+        def gaps_from(start: int) -> list[Recurrence]:
+            return _without(schedule, index, start) + sequence_recurrences(pattern, index, start)
+
+        def attempt(frame: int) -> int | None:
+            starts = range(frame, frame + (_MOST_SLIP_FRAMES if cfn is None else 1))
+            start = next((s for s in starts if not collisions(gaps_from(s))), frame)
+            return start if _change_gaps(schedule, start, gaps_from(start)) else None
+
+        status = self._carry_out(schedule, cfn, attempt)
+        return {"command": "start_sequence", "sequence": index} | status
+
+    def stop_sequence(
+        self, sequence: int = 0, cfn: int | None = None, channel: str | None = None
+    ) -> Status:
+        schedule = self._schedule(channel)
+        index = self._sequence(schedule, sequence)
+
+        def attempt(frame: int) -> int | None:
+            changed = _change_gaps(schedule, frame, _without(schedule, index, frame))
+            return frame if changed else None
+
+        status = self._carry_out(schedule, cfn, attempt)
+        return {"command": "stop_sequence", "sequence": index} | status
+
+    def set_power(
+        self, power_db: float, cfn: int | None = None, channel: str | None = None
+    ) -> Status:
+        schedule = self._schedule(channel)
+        low, high = LEVEL_DB.low, LEVEL_DB.high
+        if not isinstance(power_db, numbers.Real) or not low <= float(power_db) <= high:
+            raise InputError(f"power_db must be a number from {low} to {high}, not {power_db!r}")
+        period = schedule.channel.config.period_frames
+
+        def attempt(frame: int) -> int | None:
+            boundary = period * ceil_div(frame, period)
+            return boundary if schedule.change_power(boundary, float(power_db)) else None
+
+        status = self._carry_out(schedule, cfn, attempt)
+        return {"command": "set_power", "power_db": float(power_db)} | status
+
+    def send_pdu(self, bits: Any, trch: str = "", channel: str | None = None) -> None:
+        values = np.frombuffer(bits, np.uint8) if isinstance(bits, bytes) else np.asarray(bits)
+        if not np.isin(values, np.arange(256)).all():
+            raise InputError("a PDU holds bits of 0 and 1, or bytes")
+        try:
+            self._schedule(channel).native.push_pdu(trch, values)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+
+    def obey(self, message: object) -> Status:
+        """Carry out a message that names a method in `command`, and holds its arguments."""
+        commands: dict[str, Callable[..., Status]] = {
+            "start_sequence": self.start_sequence,
+            "stop_sequence": self.stop_sequence,
+            "set_power": self.set_power,
+        }
+        arguments = dict(message) if isinstance(message, Mapping) else {}
+        name = str(arguments.pop("command", ""))
+        try:
+            if name not in commands:
+                raise InputError(
+                    f"give a dictionary whose `command` is one of {', '.join(commands)}"
+                )
+            try:
+                inspect.signature(commands[name]).bind(**arguments)
+            except TypeError as error:
+                raise InputError(f"{name}: {error}") from None
+            return commands[name](**arguments)
+        except InputError as error:
+            return {"command": name, "result": "refused", "cause": str(error)}

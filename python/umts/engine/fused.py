@@ -1,0 +1,65 @@
+"""The fused engine: every stage of every channel in one C++ object."""
+
+from collections.abc import Generator, Sequence
+
+import numpy as np
+
+from .. import _native
+from ..errors import InputError
+from ..phy.cell import gap_schedule, physical_channels
+from ..phy.channel import Chips, PhysicalChannel, amplitude
+from ..phy.config import Scenario
+from . import kernels
+from .kernels import Native
+from .scheduling import Schedule
+
+ENGINES = ("fused", "stages")
+# Enough to make Python's share small, and few enough for the second-level cache.
+_CHUNK_SAMPLES = 1 << 17
+
+
+def check_engine(engine: str) -> None:
+    if engine not in ENGINES:
+        raise InputError(f"there is no engine {engine!r}: give {' or '.join(ENGINES)}")
+
+
+def schedules(
+    scenario: Scenario, channels: Sequence[PhysicalChannel] | None = None, loop_frames: int = 0
+) -> list[Schedule]:
+    """A schedule for each of the scenario's channels, or for each of `channels`."""
+    start_sfn = scenario.cell.start_sfn
+    return [
+        Schedule(channel, gap_schedule(scenario, channel, loop_frames > 0), start_sfn, loop_frames)
+        for channel in (physical_channels(scenario) if channels is None else channels)
+    ]
+
+
+def _fused_channel(schedule: Schedule) -> Native:
+    channel = schedule.channel
+    bursts = channel.slot_bursts()
+    return _native.FusedChannel(
+        schedule.native,
+        amplitude(channel.power_db),
+        channel.offset,
+        channel.always_on,
+        kernels.tpc_commands(channel.config.tpc),
+        () if bursts is None else bursts,
+    )
+
+
+class FusedEngine:
+    """With `backoff_db` None, a 0 dB cell has unit power and peaks are not limited."""
+
+    def __init__(
+        self, channels: Sequence[Schedule], sample_rate: float, backoff_db: float | None
+    ) -> None:
+        shaper = kernels.pulse_shaper(sample_rate, backoff_db)
+        self.native = _native.Engine(list(map(_fused_channel, channels)), shaper)
+
+    def chunks(self) -> Generator[tuple[Chips, bool], None, None]:
+        """Endless chunks, in reused memory, each with whether it has limited peaks."""
+        buffer = np.empty(max(self.native.frame_room(), _CHUNK_SAMPLES), np.complex64)
+        while True:
+            limited = self.native.limited()
+            count = self.native.render(buffer)
+            yield buffer[:count], self.native.limited() > limited

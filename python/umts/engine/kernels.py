@@ -1,0 +1,78 @@
+"""The C++ kernels, set up from the rules. Equal kernels are shared, which keeps them in cache."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from ..phy.channel import Code, Scrambling
+from ..phy.coding import CRC_POLYNOMIALS, GENERATORS, CodingLayout
+from ..phy.config import Data
+from ..phy.gaps import CompressedFrame
+from ..phy.interleaving import bit_reversed
+from ..phy.pulse import output_gain, pulse_table, samples_per_chip
+from ..phy.sequences import data_cycle
+from ..phy.symbols import Bits, Sources
+from ..phy.turbo_interleaver import turbo_interleaver
+
+Native = Any
+GapFields = tuple[int, int, bool, bool, str, str, bool]
+
+
+@lru_cache(maxsize=1024)
+def coder(layout: CodingLayout) -> Native:
+    """Has `attach_crc` and `encode`, which take and return a row of bits for each TTI."""
+    turbo = layout.coding == "turbo" and layout.code_blocks
+    return _native.Coder(
+        layout.blocks,
+        layout.block_size,
+        CRC_POLYNOMIALS[layout.crc],
+        layout.code_blocks,
+        layout.code_block_size,
+        GENERATORS.get(layout.coding, ()),
+        turbo_interleaver(layout.code_block_size) if turbo else (),
+    )
+
+
+@lru_cache(maxsize=512)
+def _index_map(sources: bytes) -> Native:
+    return _native.IndexMap(np.frombuffer(sources, np.int32))
+
+
+def index_map(sources: Sources) -> Native:
+    return _index_map(sources.astype(np.int32, copy=False).tobytes())
+
+
+@lru_cache(maxsize=64)
+def _scrambling_code(scrambling: Scrambling) -> Native:
+    return _native.ScramblingCode(scrambling.chips().view(np.float32))
+
+
+def spreading_code(code: Code, weights: NDArray[np.float32] | None) -> Native:
+    row, scrambling = bit_reversed(code.number, code.sf), _scrambling_code(code.scrambling)
+    return _native.SpreadingCode(code.sf, row, scrambling, () if weights is None else weights)
+
+
+@lru_cache(maxsize=16)
+def looped_data(data: Data) -> Native:
+    return _native.DataCycle(np.frombuffer(data_cycle(data), np.uint8))
+
+
+def tpc_commands(pattern: str) -> Bits:
+    return np.array(list(map(int, pattern)), np.uint8)
+
+
+def gap_fields(gap: CompressedFrame) -> GapFields:
+    """What the tags say of a compressed frame."""
+    place = (gap.first_slot, gap.slots, gap.starts, gap.ends)
+    return (*place, gap.method, gap.frame_type, gap.alternative_scrambling)
+
+
+def pulse_shaper(sample_rate: float, backoff_db: float | None) -> Native:
+    """With no back-off, a 0 dB cell has unit power and peaks are not limited."""
+    ratio = samples_per_chip(sample_rate)
+    gain = 1.0 if backoff_db is None else output_gain(backoff_db)
+    taps = pulse_table(ratio) * gain
+    return _native.PulseShaper(taps, ratio.numerator, ratio.denominator, backoff_db is not None)

@@ -1,0 +1,149 @@
+"""Plans a channel's periods for the C++ scheduler, which steps through them without Python."""
+
+import itertools
+import threading
+from collections.abc import Iterator, Sequence
+
+from .. import _native
+from ..errors import InputError
+from ..phy.channel import PhysicalChannel
+from ..phy.config import TransportChannel
+from ..phy.gaps import CompressedFrame, Recurrence
+from ..phy.schedule import FREE, Period, Request, boosts_db, distinct_requests, ttis
+from . import kernels
+from .kernels import Native
+
+# Further periods are planned when they come, which takes a few milliseconds each.
+PERIODS_PLANNED_AHEAD = 512
+_NO_GAP = -1
+
+# Each frame's gap number, and for each transport channel its formats or queued blocks' sizes.
+_Key = tuple[Sequence[int], Sequence[Sequence[int]]]
+
+
+def _period_plan(channel: PhysicalChannel, period: Period) -> Native:
+    config = channel.config
+    tti_plans = [
+        _native.TtiPlan(t.trch, t.first_frame, len(t.frames), t.tf, kernels.coder(t.layout))
+        for t in ttis(config, period)
+    ]
+    frame_plans = []
+    for (tfci, gap), boost_db, code_frames in zip(
+        period, boosts_db(config, period), channel.code_frames(period), strict=True
+    ):
+        codes = [
+            _native.CodePlan(kernels.spreading_code(c.code, c.weights), kernels.index_map(c.bits))
+            for c in code_frames
+        ]
+        tagged = _native.CompressedFrame(*kernels.gap_fields(gap)) if gap else None
+        frame_plans.append(_native.FramePlan(tfci, tagged, 10 ** (boost_db / 20), codes))
+    return _native.PeriodPlan(tti_plans, frame_plans)
+
+
+def _feed(channel: PhysicalChannel, trch: TransportChannel) -> Native:
+    if trch.data.kind == "file" and not trch.data.content:
+        raise InputError(
+            f"{trch.name} cannot be sent: the content of {trch.data.path!r} is unknown"
+        )
+    data = None if trch.data.kind == "pdu" else kernels.looped_data(trch.data)
+    return _native.BlockFeed(
+        trch.name, trch.frames, trch.formats, trch.tf_sequence, data, channel.sfn_bits
+    )
+
+
+class _Planner:
+    """Stands apart from `Schedule`, because C++ keeps it alive where no collector can see."""
+
+    def __init__(self, channel: PhysicalChannel) -> None:
+        self._channel = channel
+        self._numbering = threading.Lock()
+        self.gaps: list[CompressedFrame] = []
+
+    def number_of(self, gap: CompressedFrame | None) -> int:
+        if gap is None:
+            return _NO_GAP
+        with self._numbering:
+            if gap not in self.gaps:
+                self.gaps.append(gap)
+            return self.gaps.index(gap)
+
+    def keys(self, request: Request) -> Iterator[_Key]:
+        """The keys of a request, with each PDU queue empty or holding whole formats."""
+        gaps = [self.number_of(gap) for gap in request.gaps]
+        states = [
+            dict.fromkeys(
+                (size,) * blocks * filled
+                for blocks, size in trch.formats
+                for filled in range(len(asked) + 1)
+            )
+            if trch.data.kind == "pdu"
+            else [asked]
+            for trch, asked in zip(self._channel.config.trch, request.formats, strict=True)
+        ]
+        return ((gaps, feeds) for feeds in itertools.product(*states))
+
+    def __call__(self, key: _Key) -> Native:
+        config, (numbers, feeds) = self._channel.config, key
+        waiting = {i: feeds[i] for i, trch in enumerate(config.trch) if trch.data.kind == "pdu"}
+        formats = tuple(
+            (FREE,) * (len(numbers) // trch.frames) if i in waiting else tuple(feeds[i])
+            for i, trch in enumerate(config.trch)
+        )
+        gaps = tuple(None if number == _NO_GAP else self.gaps[number] for number in numbers)
+        return _period_plan(self._channel, self._channel.period(Request(gaps, formats), waiting))
+
+
+class Schedule:
+    """One channel's way through time. Frames count from the start of the signal."""
+
+    def __init__(
+        self,
+        channel: PhysicalChannel,
+        gaps: Sequence[Recurrence],
+        start_sfn: int,
+        loop_frames: int = 0,
+    ) -> None:
+        self.channel = channel
+        self.start_sfn = start_sfn
+        self._planner = _Planner(channel)
+        self.native = _native.Scheduler(
+            channel.name,
+            channel.config.period_frames,
+            start_sfn,
+            loop_frames,
+            [_feed(channel, trch) for trch in channel.config.trch],
+            self._numbered(gaps),
+            self._planner,
+        )
+        self.plan_ahead(gaps)
+
+    def _numbered(self, gaps: Sequence[Recurrence]) -> list[Native]:
+        number_of = self._planner.number_of
+        return [
+            _native.Recurrence(number_of(r.gap), r.sequence, r.first, r.step, r.end) for r in gaps
+        ]
+
+    def plan_ahead(self, gaps: Sequence[Recurrence]) -> None:
+        requests = distinct_requests(self.channel.config, gaps)
+        keys = itertools.chain.from_iterable(map(self._planner.keys, requests))
+        for key in itertools.islice(keys, PERIODS_PLANNED_AHEAD):
+            self.native.prepare(key)
+
+    @property
+    def position(self) -> int:
+        """The first frame that is not decided yet. It starts a period."""
+        return int(self.native.position())
+
+    @property
+    def gaps(self) -> list[Recurrence]:
+        return [
+            Recurrence(self._planner.gaps[r.gap], r.sequence, r.first, r.step, r.end)
+            for r in self.native.gaps()
+        ]
+
+    def change_gaps(self, frame: int, gaps: Sequence[Recurrence]) -> bool:
+        """Take a schedule that differs from `frame` on, unless that frame is decided already."""
+        return bool(self.native.change_gaps(frame, self._numbered(gaps)))
+
+    def change_power(self, frame: int, power_db: float) -> bool:
+        return bool(self.native.change_gain(frame, 10 ** ((power_db - self.channel.power_db) / 20)))

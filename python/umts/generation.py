@@ -1,0 +1,103 @@
+"""A finite stretch of signal, from either engine, in pieces or as one array."""
+
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from .blocks.piped import PipedStages
+from .engine.fused import FusedEngine, check_engine, schedules
+from .errors import check_count
+from .phy.channel import Chips
+from .phy.config import Scenario
+from .phy.looping import check_loop
+from .phy.pulse import (
+    DEFAULT_BACKOFF_DB,
+    DEFAULT_RATE,
+    output_gain,
+    sample_of_chip,
+    samples_per_chip,
+)
+from .phy.timing import FRAME_CHIPS
+from .scenario import ScenarioSource, load_scenario
+
+DEFAULT_FRAMES = 16
+
+
+def _count_at_full_scale(samples: Chips) -> int:
+    return int(np.count_nonzero((abs(samples.real) >= 1) | (abs(samples.imag) >= 1)))
+
+
+@dataclass
+class Signal:
+    """`frames` frames of a scenario. `limited` counts its samples that are held at full scale."""
+
+    scenario: Scenario
+    frames: int
+    sample_rate: float = DEFAULT_RATE
+    backoff_db: float = DEFAULT_BACKOFF_DB
+    loop: bool = False
+    engine: str = "fused"
+    limited: int = 0
+
+    def __post_init__(self) -> None:
+        self.frames = check_count("frames", self.frames, least=1)
+        output_gain(self.backoff_db)
+        check_engine(self.engine)
+        samples_per_chip(self.sample_rate)
+        if self.loop:
+            check_loop(self.scenario, self.ratio, self.frames)
+
+    @property
+    def ratio(self) -> Fraction:
+        return samples_per_chip(self.sample_rate)
+
+    @property
+    def samples(self) -> int:
+        return sample_of_chip(self.frames * FRAME_CHIPS, self.ratio)
+
+    def chunks(self) -> Generator[Chips, None, None]:
+        """The samples in order. A chunk is overwritten by the next."""
+        # A loop's second pass starts with what the end of the first leaves in filters and delays.
+        skipped = self.samples if self.loop else 0
+        loop_frames = self.frames if self.loop else 0
+        engine: FusedEngine | PipedStages
+        if self.engine == "fused":
+            channels = schedules(self.scenario, loop_frames=loop_frames)
+            engine = FusedEngine(channels, self.sample_rate, self.backoff_db)
+        else:
+            engine = PipedStages(self.scenario, self.sample_rate, self.backoff_db, loop_frames)
+        self.limited, left = 0, self.samples
+        with closing(engine.chunks()) as chunks:
+            for chunk, has_peaks in chunks:
+                piece = chunk[skipped : skipped + left]
+                skipped, left = max(skipped - len(chunk), 0), left - len(piece)
+                if has_peaks:
+                    self.limited += _count_at_full_scale(piece)
+                if len(piece):
+                    yield piece
+                if not left:
+                    return
+
+
+def generate(
+    scenario: ScenarioSource,
+    frames: int = DEFAULT_FRAMES,
+    sample_rate: float = DEFAULT_RATE,
+    *,
+    backoff_db: float = DEFAULT_BACKOFF_DB,
+    loop: bool = False,
+    engine: str = "fused",
+    overrides: Sequence[str] = (),
+) -> Chips:
+    """The samples that `gr-umts generate` would write, as a complex64 array."""
+    loaded = load_scenario(scenario, overrides)
+    signal = Signal(loaded, frames, sample_rate, backoff_db, loop, engine)
+    samples = np.empty(signal.samples, np.complex64)
+    done = 0
+    for chunk in signal.chunks():
+        samples[done : done + len(chunk)] = chunk
+        done += len(chunk)
+    return samples
