@@ -1,10 +1,5 @@
-pybind11_add_module(_native NO_EXTRAS
-    bindings/blocks.cc
-    bindings/engine.cc
-    bindings/interpreter_thread.cc
-    bindings/kernels.cc
-    bindings/module.cc
-)
+file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE umts-blocks)
 # Nothing hot is in the bindings, and they compile in half the time.
 target_compile_options(_native PRIVATE -O1)

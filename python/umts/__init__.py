@@ -36,6 +36,24 @@ _PUBLIC = {
     "blocks.printer": ["packet_printer"],
     "blocks.hierarchical": ["coded_channels", "dpch_modulator"],
     "blocks.whole_signal": ["transmitter"],
+    "explanation": ["explain"],
+    "analysis": ["analyze"],
+    "simulation": ["simulate"],
+    "blocks.paced_sink": ["paced_sink"],
+    "blocks.propagation": ["propagation"],
+    "blocks.reception": ["downlink_receiver"],
+    "blocks.inverse": [
+        "despreading",
+        "slot_demapping",
+        "second_deinterleaver",
+        "physical_channel_desegmentation",
+        "trch_demultiplexing",
+        "radio_frame_desegmentation",
+        "first_deinterleaver",
+        "rate_dematching",
+        "channel_decoding",
+        "crc_check",
+    ],
 }
 _MODULE_OF = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = sorted(_MODULE_OF)

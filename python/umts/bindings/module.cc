@@ -1,4 +1,4 @@
-#include <pybind11/pybind11.h>
+#include "registry.h"
 
 namespace gr::umts {
 void bind_blocks(pybind11::module& m);
@@ -15,4 +15,6 @@ PYBIND11_MODULE(_native, m)
     bind_kernels(m);
     bind_engine(m);
     bind_blocks(m);
+    for (const auto bind : binding::all())
+        bind(m);
 }

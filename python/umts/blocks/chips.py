@@ -15,7 +15,8 @@ from .runtime import serve_blocks
 
 def hold_a_frame(block: Any, sample_rate: float) -> None:
     """Default buffers hold a millisecond of samples, and waking threads so often costs most."""
-    block.set_min_output_buffer(sample_of_chip(FRAME_CHIPS, samples_per_chip(sample_rate)))
+    # The overload without a port logs to standard output.
+    block.set_min_output_buffer(0, sample_of_chip(FRAME_CHIPS, samples_per_chip(sample_rate)))
 
 
 class spreading(_native.SpreadingBlock):  # type: ignore[misc]
@@ -33,7 +34,7 @@ class spreading(_native.SpreadingBlock):  # type: ignore[misc]
 
         level = amplitude(channel.power_db)
         super().__init__(channel.name, config.code_count, level, channel.offset, plan)
-        self.set_min_output_buffer(FRAME_CHIPS)
+        self.set_min_output_buffer(0, FRAME_CHIPS)
         serve_blocks()
         for gap in {trace.frame.gap for period in config._foreseen for trace in period.frames}:
             self.prepare(kernels.gap_fields(gap) if gap else None)

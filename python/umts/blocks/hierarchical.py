@@ -36,7 +36,7 @@ class Hierarchy(gr.hier_block2):  # type: ignore[misc]
         if len(sources) == 1:
             return sources[0]
         adder = blocks.add_cc()
-        adder.set_min_output_buffer(FRAME_CHIPS)
+        adder.set_min_output_buffer(0, FRAME_CHIPS)
         for port, source in enumerate(sources):
             self.connect(source, (adder, port))
         return adder

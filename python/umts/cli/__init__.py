@@ -16,6 +16,10 @@ from ..version import __version__
 # Only the command that is asked for is imported.
 COMMANDS = {
     "generate": "write a scenario's signal as SigMF",
+    "explain": "show what a scenario does to its bits, without running it",
+    "transmit": "send a scenario through a USRP",
+    "analyze": "find, measure and decode what is in a recording",
+    "simulate": "measure block and bit error rates over a channel",
     "presets": "list the built-in scenarios",
 }
 _NEGATIVE_NUMBER = re.compile(r"-[\d.]")

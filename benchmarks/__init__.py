@@ -1,0 +1,1 @@
+"""Speed and memory beside baselines that are measured in the same run."""

@@ -1,0 +1,33 @@
+// Channel decoders for the codes of TS 25.212 4.2.3.
+//
+// Soft bits may have any scale. Positive means 0, zero or NaN means erased, and an
+// infinity means certain. A block's result depends neither on the rest of the batch nor
+// on the instruction set. Ties go to 1, because a block of zeros would pass its CRC.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace gr::umts {
+
+inline constexpr std::size_t viterbi_tail_steps = 8;
+inline constexpr std::size_t turbo_tail_bits = 12;
+
+// Maximum-likelihood decoding of a zero-terminated code of constraint length 9.
+//
+// `soft` is [blocks][generators.size() * (block_size + 8)], `bits` is [blocks][block_size].
+// The top bit of a generator taps the current input. Throws std::invalid_argument unless
+// there are two or three generators, each with its first and last tap set.
+void viterbi_decode(const float* soft, std::size_t blocks, std::size_t block_size,
+                    const std::vector<int>& generators, std::uint8_t* bits);
+
+// Max-log-MAP turbo decoding with extrinsic values scaled by 0.7 and no early stop.
+//
+// `soft` is [blocks][3 * K + 12], `bits` is [blocks][K], and the second encoder's input i
+// is bit interleaver[i] of K. Blocks share vectors, so up to 16 cost little more than one.
+// Throws std::invalid_argument unless `interleaver` is a permutation and iterations >= 1.
+void turbo_decode(const float* soft, std::size_t blocks,
+                  const std::vector<std::int32_t>& interleaver, int iterations, std::uint8_t* bits);
+
+} // namespace gr::umts

@@ -1,0 +1,78 @@
+#include "registry.h"
+
+#include <gnuradio/umts/kernels/decoders.h>
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <string>
+
+namespace py = pybind11;
+
+namespace {
+
+using SoftBits = py::array_t<float, py::array::c_style | py::array::forcecast>;
+using Bits = py::array_t<std::uint8_t>;
+
+std::size_t coded_size(const SoftBits& soft)
+{
+    if (soft.ndim() != 2)
+        throw py::value_error("soft must have 2 dimensions, blocks by coded bits, not " +
+                              std::to_string(soft.ndim()));
+    return soft.shape(1);
+}
+
+Bits viterbi_decode(const SoftBits& soft, const std::vector<int>& generators)
+{
+    const std::size_t coded = coded_size(soft);
+    const std::size_t outputs = generators.size();
+    if (outputs == 0 || coded % outputs != 0 || coded < outputs * gr::umts::viterbi_tail_steps)
+        throw py::value_error("with " + std::to_string(outputs) + " generators a block has " +
+                              std::to_string(outputs) + " * (K + 8) soft bits, not " +
+                              std::to_string(coded));
+    const std::size_t blocks = soft.shape(0);
+    const std::size_t block_size = coded / outputs - gr::umts::viterbi_tail_steps;
+    Bits bits({ blocks, block_size });
+    {
+        const py::gil_scoped_release unlocked;
+        gr::umts::viterbi_decode(soft.data(), blocks, block_size, generators, bits.mutable_data());
+    }
+    return bits;
+}
+
+Bits turbo_decode(const SoftBits& soft,
+                  const py::array_t<std::int32_t, py::array::c_style>& interleaver, int iterations)
+{
+    if (interleaver.ndim() != 1)
+        throw py::value_error("interleaver must have 1 dimension, not " +
+                              std::to_string(interleaver.ndim()));
+    // A copy, so that no other thread can change it once it has been checked.
+    const std::vector<std::int32_t> order(interleaver.data(),
+                                          interleaver.data() + interleaver.size());
+    const std::size_t expected = 3 * order.size() + gr::umts::turbo_tail_bits;
+    if (coded_size(soft) != expected)
+        throw py::value_error("an interleaver of " + std::to_string(order.size()) + " needs " +
+                              std::to_string(expected) + " soft bits a block, not " +
+                              std::to_string(coded_size(soft)));
+    const std::size_t blocks = soft.shape(0);
+    Bits bits({ blocks, order.size() });
+    {
+        const py::gil_scoped_release unlocked;
+        gr::umts::turbo_decode(soft.data(), blocks, order, iterations, bits.mutable_data());
+    }
+    return bits;
+}
+
+void bind_decoders(py::module& module)
+{
+    module.def("viterbi_decode", &viterbi_decode, py::arg("soft"), py::arg("generators"),
+               "Decode soft bits [blocks, n * (K + 8)], positive for 0, to bits [blocks, K].");
+    module.def("turbo_decode", &turbo_decode, py::arg("soft"), py::arg("interleaver"),
+               py::arg("iterations") = 8,
+               "Decode soft bits [blocks, 3 * K + 12], positive for 0, to bits [blocks, K].");
+}
+
+const gr::umts::binding registered(bind_decoders);
+
+} // namespace

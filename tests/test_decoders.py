@@ -1,0 +1,258 @@
+"""The decoders against literal encoders, an exhaustive search and a plain max-log decoder."""
+
+import itertools
+
+import numpy as np
+import pytest
+from gnuradio.umts import _native
+from gnuradio.umts.errors import InputError
+from gnuradio.umts.phy.coding import CRC_POLYNOMIALS, GENERATORS, CodingLayout
+from gnuradio.umts.phy.turbo_interleaver import turbo_interleaver
+from gnuradio.umts.receiver.decoding import decode_ttis
+
+CODES = ["conv1/2", "conv1/3", "turbo"]
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(25212)
+
+
+def convolve(bits, generators):
+    size = bits.shape[1]
+    coded = np.zeros((len(bits), size + 8, len(generators)), np.uint8)
+    for (output, generator), delay in itertools.product(enumerate(generators), range(9)):
+        if generator >> (8 - delay) & 1:
+            coded[:, delay : delay + size, output] ^= bits
+    return coded.reshape(len(bits), -1)
+
+
+def constituent_step(register, bit):
+    fed = bit ^ register[1] ^ register[2]
+    return (fed, register[0], register[1]), fed ^ register[0] ^ register[2]
+
+
+def constituent_encode(bits):
+    register, parities, tail = (np.zeros(len(bits), np.uint8),) * 3, [], []
+    for bit in bits.T:
+        register, parity = constituent_step(register, bit)
+        parities.append(parity)
+    for _ in range(3):
+        bit = register[1] ^ register[2]
+        register, parity = constituent_step(register, bit)
+        tail += [bit, parity]
+    return np.transpose(parities), np.transpose(tail)
+
+
+def encode(coding, bits):
+    if coding == "none":
+        return bits
+    if coding != "turbo":
+        return convolve(bits, GENERATORS[coding])
+    first, first_tail = constituent_encode(bits)
+    second, second_tail = constituent_encode(bits[:, turbo_interleaver(bits.shape[1])])
+    return np.hstack(
+        [np.dstack([bits, first, second]).reshape(len(bits), -1), first_tail, second_tail]
+    )
+
+
+def decode(coding, soft, iterations=8):
+    if coding == "turbo":
+        return _native.turbo_decode(soft, turbo_interleaver(soft.shape[1] // 3 - 4), iterations)
+    return _native.viterbi_decode(soft, list(GENERATORS[coding]))
+
+
+def send(rng, coding, blocks, size, sigma=0.0):
+    bits = rng.integers(0, 2, (blocks, size), np.uint8)
+    soft = 1.0 - 2.0 * encode(coding, bits)
+    return bits, (soft + sigma * rng.standard_normal(soft.shape)).astype(np.float32)
+
+
+def plain_extrinsic(inputs, parities, tail):
+    """Max-log-MAP as textbooks give it, in doubles. Arrays are [steps, blocks]."""
+    registers = list(itertools.product((0, 1), repeat=3))
+    branches = [(r, bit, *constituent_step(r, bit)) for bit in (0, 1) for r in registers]
+    start = np.array([registers.index(branch[0]) for branch in branches])
+    end = np.array([registers.index(branch[2]) for branch in branches])
+    signs = 0.5 - np.array([(bit, parity) for _, bit, _, parity in branches])
+    gamma = signs @ np.concatenate([np.stack([inputs, parities], 1), tail.reshape(3, 2, -1)])
+    alpha, beta = np.full((2, len(gamma) + 1, 8, inputs.shape[1]), -np.inf)
+    alpha[0, 0] = beta[-1, 0] = 0
+    for k in range(len(gamma)):
+        np.maximum.at(alpha[k + 1], end, alpha[k, start] + gamma[k])
+        np.maximum.at(beta[-k - 2], start, beta[-k - 1, end] + gamma[-k - 1])
+    paths = (alpha[:-1, start] + gamma + beta[1:, end])[:-3]
+    return paths[:, :8].max(axis=1) - paths[:, 8:].max(axis=1) - inputs
+
+
+def plain_turbo_decode(soft, iterations):
+    soft = soft.T.astype(float)
+    received, first, second = soft[:-12:3], soft[1:-12:3], soft[2:-12:3]
+    order = turbo_interleaver(len(received))
+    news = np.zeros_like(received)
+    for _ in range(iterations):
+        beliefs = received + 0.7 * plain_extrinsic(received + 0.7 * news, first, soft[-12:-6])
+        news[order] = plain_extrinsic(beliefs[order], second, soft[-6:])
+    return (beliefs + news < 0).T
+
+
+@pytest.mark.usefixtures("vector_target")
+class TestOnEveryTarget:
+    @pytest.mark.parametrize("coding", GENERATORS)
+    @pytest.mark.parametrize("size", [1, 7, 11])
+    def test_viterbi_finds_the_likeliest_block(self, rng, coding, size):
+        candidates = np.array(list(itertools.product((0, 1), repeat=size)), np.uint8)
+        _, soft = send(rng, coding, 100, size, sigma=3)
+        scores = np.einsum("bn,cn->bc", soft, 1.0 - 2.0 * encode(coding, candidates))
+        assert np.array_equal(decode(coding, soft), candidates[scores.argmax(axis=1)])
+
+    @pytest.mark.parametrize(("size", "iterations"), [(40, 1), (64, 2), (97, 4)])
+    def test_turbo_makes_the_same_errors_as_plain_max_log(self, rng, size, iterations):
+        bits, soft = send(rng, "turbo", 19, size, sigma=1.4)
+        expected = plain_turbo_decode(soft, iterations)
+        assert (expected != bits).any()
+        assert np.array_equal(decode("turbo", soft, iterations), expected)
+
+    @pytest.mark.parametrize(
+        ("coding", "size"),
+        [("conv1/2", 504), ("conv1/3", 504), *(("turbo", k) for k in (40, 159, 481, 5114))],
+    )
+    def test_noise_is_corrected(self, rng, coding, size):
+        bits, soft = send(rng, coding, 5, size, sigma=0.6)
+        assert np.array_equal(decode(coding, soft), bits)
+
+    @pytest.mark.parametrize("coding", CODES)
+    @pytest.mark.parametrize("scale", [1e-43, 1e-20, 1, 3e38, np.inf])
+    def test_clean_input_of_any_scale(self, rng, coding, scale):
+        bits, soft = send(rng, coding, 2, 300)
+        assert np.array_equal(decode(coding, soft * np.float32(scale), iterations=40), bits)
+
+    @pytest.mark.parametrize("coding", CODES)
+    def test_a_block_ignores_its_batch(self, rng, coding):
+        _, soft = send(rng, coding, 21, 100, sigma=2)
+        alone = np.vstack([decode(coding, block[None]) for block in soft])
+        soft *= 2.0 ** rng.integers(-60, 60, (21, 1))
+        soft[3] = np.nan
+        assert np.array_equal(np.delete(decode(coding, soft), 3, 0), np.delete(alone, 3, 0))
+
+    @pytest.mark.parametrize("coding", CODES)
+    @pytest.mark.parametrize("strong_share", [0.01, 0.3, 0.7])
+    def test_weak_bits_count_beside_far_stronger_ones(self, rng, coding, strong_share):
+        bits, soft = send(rng, coding, 5, 300)
+        strong = rng.random(soft.shape) < strong_share
+        soft = np.where(strong, 1e12 * soft, soft + 0.6 * rng.standard_normal(soft.shape))
+        assert np.array_equal(decode(coding, soft), bits)
+
+    @pytest.mark.parametrize("coding", CODES)
+    @pytest.mark.parametrize("erasure", [0, np.nan])
+    def test_puncturing_to_a_rate_near_four_fifths(self, rng, coding, erasure):
+        bits, soft = send(rng, coding, 5, 480, sigma=0.25)
+        kept = {
+            "conv1/2": [1, 1, 1, 0, 1, 0, 1, 0],
+            "conv1/3": [1, 1, 0, 1, 0, 0, 1, 0, 0, 1, 0, 0],
+            "turbo": [1, 1, 0, *[1, 0, 0] * 3, 1, 0, 1, *[1, 0, 0] * 3],
+        }[coding]
+        soft[:, :-12][:, np.resize(kept, soft.shape[1] - 12) == 0] = erasure
+        assert np.array_equal(decode(coding, soft), bits)
+
+
+def with_crc(block, size):
+    remainder = 0
+    for bit in [*block.tolist(), *[0] * size]:
+        remainder = remainder << 1 | bit
+        if remainder >> size:
+            remainder ^= CRC_POLYNOMIALS[size]
+    return [*block, *(remainder >> power & 1 for power in range(size))]
+
+
+def soft_tti(layout, blocks_with_crc):
+    bits = np.array([*[0] * layout.fillers, *np.ravel(blocks_with_crc)], np.uint8)
+    coded = encode(layout.coding, bits.reshape(layout.code_blocks, -1)) if bits.size else bits
+    return 1 - 2 * coded.ravel().astype(np.float32)
+
+
+@pytest.mark.parametrize("coding", [*CODES, "none"])
+@pytest.mark.parametrize(
+    "shape",
+    [(1, 244, 16), (1, 5, 8), (3, 1701, 24), (2, 0, 12), (2, 60, 0), (0, 81, 12), (1, 0, 0)],
+)
+@pytest.mark.parametrize("ttis", [0, 2])
+def test_ttis_come_back(rng, coding, shape, ttis):
+    layout = CodingLayout(*shape, coding)
+    sent = rng.integers(0, 2, (ttis, *shape[:2]), np.uint8)
+    soft = [soft_tti(layout, [with_crc(block, layout.crc) for block in tti]) for tti in sent]
+    soft = np.array(soft, np.float32).reshape(ttis, layout.coded_bits)
+    soft.flags.writeable = False
+    blocks, crc_ok = decode_ttis(layout, soft)
+    assert (blocks.dtype, crc_ok.dtype) == (np.uint8, bool)
+    assert np.array_equal(blocks, sent)
+    assert np.array_equal(crc_ok, np.ones((ttis, layout.blocks)))
+
+
+@pytest.mark.parametrize("coding", [*CODES, "none"])
+@pytest.mark.parametrize("wrong_bit", [0, 99, 100, 111])
+def test_only_the_spoiled_block_fails_its_crc(rng, coding, wrong_bit):
+    layout = CodingLayout(3, 100, 12, coding)
+    sent = np.array([with_crc(block, 12) for block in rng.integers(0, 2, (3, 100))])
+    good = soft_tti(layout, sent)
+    sent[2, wrong_bit] ^= 1
+    _, crc_ok = decode_ttis(layout, np.array([soft_tti(layout, sent), good]))
+    assert crc_ok.tolist() == [[True, True, False], [True, True, True]]
+
+
+@pytest.mark.parametrize("coding", [*CODES, "none"])
+@pytest.mark.parametrize("value", [0, np.nan])
+@pytest.mark.parametrize("size", [0, 10, 244, 505])
+def test_silence_fails_the_crc(coding, value, size):
+    layout = CodingLayout(1, size, 16, coding)
+    _, crc_ok = decode_ttis(layout, np.full((1, layout.coded_bits), value, np.float32))
+    assert not crc_ok.any()
+
+
+def test_known_fillers_help_a_short_turbo_block(rng):
+    layout = CodingLayout(1, 16, 0, "turbo")
+    sent = rng.integers(0, 2, (300, 16), np.uint8)
+    soft = 1.0 - 2.0 * encode("turbo", np.pad(sent, [(0, 0), (24, 0)]))
+    soft += 1.4 * rng.standard_normal(soft.shape)
+    unaided = (decode("turbo", soft)[:, 24:] != sent).any(axis=1).sum()
+    aided = (decode_ttis(layout, soft)[0][:, 0] != sent).any(axis=1).sum()
+    assert aided < unaided / 2
+
+
+def test_a_tti_of_the_wrong_length_is_refused():
+    with pytest.raises(InputError, match=r"\(TTIs, 804\), not \(1, 803\)"):
+        decode_ttis(CodingLayout(1, 244, 16, "conv1/3"), np.zeros((1, 803), np.float32))
+
+
+@pytest.mark.parametrize(
+    ("shape", "generators", "cause"),
+    [
+        ((36,), [0o561, 0o753], "2 dimensions"),
+        ((1, 37), [0o561, 0o753], "not 37"),
+        ((1, 14), [0o561, 0o753], "not 14"),
+        ((1, 36), [], "0 generators"),
+        ((1, 36), [0o561] * 4, "2 or 3 generators"),
+        ((1, 36), [0o561, 753], "generator 753"),
+        ((1, 36), [0o561, 0o752], "first and last"),
+    ],
+)
+def test_viterbi_refuses(shape, generators, cause):
+    with pytest.raises(ValueError, match=cause):
+        _native.viterbi_decode(np.zeros(shape, np.float32), generators)
+
+
+@pytest.mark.parametrize(
+    ("coded", "interleaver", "iterations", "cause"),
+    [
+        (131, range(40), 8, "needs 132"),
+        (132, [range(40)], 8, "1 dimension"),
+        (132, range(1, 41), 8, "40 is outside"),
+        (132, range(-1, 39), 8, "-1 is outside"),
+        (132, [7] * 40, 8, "7 occurs twice"),
+        (132, range(40), 0, "at least 1"),
+    ],
+)
+def test_turbo_refuses(coded, interleaver, iterations, cause):
+    soft = np.zeros((1, coded), np.float32)
+    with pytest.raises(ValueError, match=cause):
+        _native.turbo_decode(soft, np.array(interleaver, np.int32), iterations)
