@@ -1,0 +1,92 @@
+id: umts_coded_channels
+label: Coded Channels
+category: '[UMTS]/Transmit'
+flags: [python]
+
+parameters:
+-   id: config
+    label: Configuration
+    dtype: raw
+    default: umts_dpch_config_0
+    hide: part
+-   id: frames
+    label: Frames
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if frames else 'part' }
+-   id: sequences_on
+    label: Sequences On
+    dtype: raw
+    default: None
+    category: Live Control
+    hide: ${ 'part' if sequences_on is None else 'none' }
+-   id: power_db
+    label: Power (dB)
+    dtype: raw
+    default: None
+    category: Live Control
+    hide: ${ 'part' if power_db is None else 'none' }
+
+inputs:
+-   domain: message
+    id: control
+    optional: true
+-   domain: message
+    id: pdus
+    optional: true
+-   domain: message
+    id: frames_done
+    optional: true
+
+outputs:
+-   domain: stream
+    dtype: byte
+    multiplicity: ${ config.trch_count }
+-   domain: message
+    id: status
+    optional: true
+
+asserts:
+- ${ frames >= 0 }
+- |-
+    ${ umts_grc.accepts(lambda: umts_grc.check_source(config, sequences_on, power_db)) }
+
+templates:
+    imports: |-
+        from gnuradio import umts
+        from gnuradio.umts import companion as umts_grc
+    make: |-
+        umts.coded_channels(${config}, ${frames})
+        % if sequences_on != 'None':
+        umts_grc.follow_sequences(self.${id}, ${sequences_on}, live=False)
+        % endif
+        % if power_db != 'None':
+        umts_grc.follow_power(self.${id}, ${power_db}, live=False)
+        % endif
+    callbacks:
+    - umts_grc.follow_sequences(self.${id}, ${sequences_on})
+    - umts_grc.follow_power(self.${id}, ${power_db})
+
+documentation: |-
+    All that comes before rate matching: the transport block source, CRC attachment and channel \
+    coding, with one output for each transport channel. It turns the gap pattern sequences into \
+    the tags that the stages act on.
+
+    Configuration: the ID of a UMTS DPCH Config block.
+
+    Frames: how many frames to send. 0 is no end.
+
+    Sequences On: a variable, such as a check box, that starts and stops the first gap pattern \
+    sequence, or a list with one for each sequence. None leaves it to the scenario.
+
+    Power (dB): a variable, such as a slider, for the channel's level. None leaves it to the \
+    scenario. A change that is refused gives a warning, and the signal goes on.
+
+    control takes dictionaries such as {'command': 'stop_sequence', 'sequence': 0, 'cfn': 64}. The \
+    commands are start_sequence, stop_sequence and set_power (with power_db). status tells the CFN \
+    at which each took effect. pdus takes blocks for a transport channel whose data are pdu.
+
+    Connect frames_done to the port of that name on Pulse Shaping or DPCH Modulator. Otherwise the \
+    source runs seconds ahead of the signal, and live changes come that late.
+
+file_format: 1

@@ -1,0 +1,69 @@
+id: umts_dpch_modulator
+label: DPCH Modulator
+category: '[UMTS]/Transmit'
+flags: [python]
+
+parameters:
+-   id: config
+    label: Configuration
+    dtype: raw
+    default: umts_dpch_config_0
+    hide: part
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: '7.68e6'
+-   id: backoff_db
+    label: Back-off (dB)
+    dtype: real
+    default: '15'
+    hide: part
+-   id: whole_cell
+    label: Whole Cell
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+
+inputs:
+-   domain: stream
+    dtype: byte
+    multiplicity: ${ config.code_count }
+
+outputs:
+-   domain: stream
+    dtype: complex
+-   domain: message
+    id: frames_done
+    optional: true
+
+asserts:
+- |-
+    ${ umts_grc.accepts(lambda: umts_grc.check_config(config)) }
+- |-
+    ${ umts_grc.accepts(lambda: umts_grc.check_rate(sample_rate, backoff_db)) }
+
+templates:
+    imports: |-
+        from gnuradio import umts
+        from gnuradio.umts import companion as umts_grc
+    make: umts.dpch_modulator(${config}, ${sample_rate}, ${backoff_db}, ${whole_cell})
+
+documentation: |-
+    All that comes after physical channel segmentation: the 2nd interleaver, slot mapping, \
+    spreading, the rest of the cell and pulse shaping. It has an input for each code.
+
+    Configuration: the ID of a UMTS DPCH Config block.
+
+    Sample Rate: in Hz. It need not be a multiple of the chip rate. 3.84e6 gives the chips \
+    unfiltered.
+
+    Back-off (dB): how far the RMS of a 0 dB cell is below full scale. A peak beyond full scale is \
+    limited.
+
+    Whole Cell: whether to add the scenario's other channels. A receiver needs them to lock.
+
+    frames_done counts the frames sent. Connect it to the port of that name on the source, to keep \
+    live changes prompt.
+
+file_format: 1

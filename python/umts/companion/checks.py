@@ -1,0 +1,78 @@
+"""Checks of a block's fields. GRC's own assertions show their source, but not the cause."""
+
+from collections.abc import Callable, Sequence
+from types import SimpleNamespace
+from typing import Any
+
+from ..blocks.config import DpchConfig
+from ..engine import kernels
+from ..engine.control import Control
+from ..engine.fused import schedules
+from ..errors import InputError
+from ..phy.config import Scenario
+from ..scenario import load_scenario
+from .editor import Unusable, current_block
+from .paths import find_file
+from .widgets import follow_power, follow_sequences
+
+
+def accepts(attempt: Callable[[], object]) -> bool:
+    """For a definition's `asserts`: what `attempt` raises becomes an error of the block."""
+    block = current_block()
+    # GRC has already said why a field has no value.
+    if all(field.is_valid() for field in block.params.values()):
+        try:
+            attempt()
+        except Exception as error:
+            block.add_error_message(str(error))
+    return True
+
+
+def check_config(config: object) -> DpchConfig | None:
+    """None if the configuration is bad, which its own block reports."""
+    if isinstance(config, Unusable):
+        return None
+    if not isinstance(config, DpchConfig):
+        raise InputError(f"Configuration must be the ID of a DPCH Config block, not {config!r}")
+    return config
+
+
+def check_trch(config: object, trch: int | str) -> None:
+    if usable := check_config(config):
+        usable._trch_index(trch)
+
+
+def check_rest(config: object) -> None:
+    if (usable := check_config(config)) and not usable._other_channels:
+        raise InputError(f"the scenario has no channel besides {usable.dpch.name}")
+
+
+def check_rate(sample_rate: float, backoff_db: float) -> None:
+    kernels.pulse_shaper(sample_rate, backoff_db)
+
+
+def check_scenario(source: str, preset: str, file: str, overrides: Sequence[str]) -> Scenario:
+    """The scenario of a block that has these four fields."""
+    flowgraph_file = current_block().parent_flowgraph.grc_file_path
+    return load_scenario(find_file(file, flowgraph_file) if source == "file" else preset, overrides)
+
+
+def check_live(scenario: Scenario, sequences_on: object, power_db: Any, channel: str) -> None:
+    """Try the first values of the live fields."""
+    if sequences_on is not None or power_db is not None or channel:
+        # The callbacks need only a block's commands, which its control has too.
+        control = Control(schedules(scenario))
+        control._schedule(channel)
+        source = SimpleNamespace(
+            _control=control,
+            set_power=control.set_power,
+            start_sequence=control.start_sequence,
+            stop_sequence=control.stop_sequence,
+        )
+        follow_sequences(source, sequences_on, channel, live=False)
+        follow_power(source, power_db, channel, live=False)
+
+
+def check_source(config: object, sequences_on: object, power_db: Any) -> None:
+    if usable := check_config(config):
+        check_live(usable.scenario, sequences_on, power_db, usable.dpch.name)

@@ -1,0 +1,58 @@
+"""The configuration variable while a flowgraph is being edited or compiled."""
+
+import inspect
+from dataclasses import dataclass
+from typing import Any
+
+from ..blocks.config import DpchConfig
+from ..errors import InputError
+
+
+def current_block() -> Any:
+    """The block whose definition GRC is evaluating.
+
+    GRC gives an expression only the values of the fields. The flowgraph's file and the block's
+    list of errors can be reached only through GRC's own frames.
+    """
+    frame = inspect.currentframe()
+    while frame := frame and frame.f_back:
+        for name in ("self", "variable_block"):
+            if getattr(type(frame.f_locals.get(name)), "is_block", False):
+                return frame.f_locals[name]
+    raise RuntimeError("this function is only for block definitions, inside GRC")
+
+
+@dataclass(frozen=True, repr=False)
+class Unusable:
+    """Stands for a bad configuration. Without port counts, GRC would delete the wires."""
+
+    trch_count: int
+    code_count: int
+
+    def __repr__(self) -> str:
+        return "not usable"
+
+
+def configuration() -> DpchConfig:
+    """The current block's value, from the very code that is generated for it."""
+    block = current_block()
+    flowgraph = block.parent_flowgraph
+    code = block.get_var_make().split(" = ", 2)[2]
+    names = {**flowgraph.namespace, "__file__": flowgraph.grc_file_path}
+    try:
+        config: DpchConfig = flowgraph.evaluate(code, names)
+    except (NameError, SyntaxError) as error:
+        raise InputError(f"a field cannot be evaluated: {error}") from None
+    return config
+
+
+def preview() -> DpchConfig | Unusable:
+    """The configuration. Its port counts are saved in the flowgraph, for when it turns bad."""
+    counts = [current_block().params[key] for key in ("last_trch_count", "last_code_count")]
+    try:
+        config = configuration()
+    except Exception:  # The fields hold any Python. The block's check tells the cause.
+        return Unusable(*(int(count.value) for count in counts))
+    counts[0].set_value(config.trch_count)
+    counts[1].set_value(config.code_count)
+    return config
