@@ -33,8 +33,6 @@ def test_presets_fit_the_schema(name):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("tests/cases/*.yaml")), ids=lambda p: p.stem)
 def test_cases_fit_the_schema_and_survive_storage(path):
     data = yaml.safe_load(path.read_text())
-    if "uplink" in data and "uplink" not in SCHEMA["properties"]:
-        pytest.skip("scenarios have no uplink section")
     VALIDATOR.validate(data)
     assert load_scenario(scenario_data(load_scenario(path))) == load_scenario(data)
 

@@ -8,6 +8,7 @@ from .channel import PhysicalChannel
 from .config import Scenario
 from .downlink.dpch import DpchChannel
 from .gaps import Recurrence, recurrences, wrapped
+from .uplink.channel import UplinkChannel
 
 
 def total_power(channels: Iterable[PhysicalChannel]) -> float:
@@ -17,6 +18,8 @@ def total_power(channels: Iterable[PhysicalChannel]) -> float:
 @lru_cache(maxsize=8)
 def physical_channels(scenario: Scenario) -> tuple[PhysicalChannel, ...]:
     """The DPCHs in their order, then the common channels. OCNS takes what is left of 0 dB."""
+    if scenario.uplink:
+        return (UplinkChannel(config=scenario.uplink),)
     primary, common = scenario.cell.scrambling_code, scenario.common
     found: list[PhysicalChannel] = [DpchChannel.of(scenario.cell, dpch) for dpch in scenario.dpch]
     if common.cpich:

@@ -101,9 +101,13 @@ class PhysicalChannel(ABC):
         """Whether a combination may be chosen where the scenario leaves the formats open."""
         return self.may_send(tfci, gap)
 
+    def why_unsendable(self, tfci: int) -> str:
+        """More about a combination that `may_send` rejects, if there is more to say."""
+        return ""
+
     @cached_property
     def _chooser(self) -> FormatChooser:
-        return FormatChooser(self.config, self.may_send, self.prefers)
+        return FormatChooser(self.config, self.may_send, self.prefers, self.why_unsendable)
 
     def period(self, request: Request, waiting: Mapping[int, Sequence[int]] = {}) -> Period:
         """The period sent for a request, given the sizes of the blocks that wait in PDU queues."""

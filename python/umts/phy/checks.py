@@ -9,13 +9,14 @@ from typing import NamedTuple
 from ..errors import Fault, InputError, KeyPath
 from .cell import gap_schedule, physical_channels, total_power
 from .channel import Code, PhysicalChannel
-from .config import Cctrch, Scenario
+from .config import Cctrch, Cell, Common, Scenario, Uplink
 from .control_fields import MOST_COMBINATIONS
 from .downlink.slot_formats import NORMAL_FORMATS
 from .format_choice import PeriodError
 from .gaps import Recurrence, collisions, pattern_frames
 from .schedule import Request, distinct_requests
 from .timing import CFN_PERIOD, FRAME_SLOTS
+from .uplink.chain import chain_of
 
 # Levels are written rounded, so a cell that is meant to be at 0 dB can be a little above.
 _ROUNDING_DB = 0.01
@@ -190,8 +191,21 @@ def _excess_db(scenario: Scenario) -> float:
     return 10 * math.log10(total_power(physical_channels(scenario)))
 
 
+def _uplink_faults(scenario: Scenario, uplink: Uplink) -> list[Fault]:
+    at = ("uplink",)
+    faults = [
+        Fault((key,), "a scenario has an uplink, or else cell, common and dpch")
+        for key, absent in (("cell", Cell()), ("common", Common()), ("dpch", ()))
+        if getattr(scenario, key) != absent
+    ]
+    faults += [*_transport_faults(uplink, at), *_pattern_faults(uplink, at)]
+    return faults or list(_dpch_faults(scenario, physical_channels(scenario)[0], at))
+
+
 def scenario_faults(scenario: Scenario) -> list[Fault]:
     """Everything that keeps a scenario from being sent."""
+    if scenario.uplink:
+        return _uplink_faults(scenario, scenario.uplink)
     if faults := list(_reference_faults(scenario)):
         return faults
     if not (channels := physical_channels(scenario)):
@@ -208,15 +222,35 @@ def scenario_faults(scenario: Scenario) -> list[Fault]:
     return faults
 
 
+def _pattern_warnings(config: Cctrch, at: KeyPath) -> Iterator[Fault]:
+    for number, sequence in enumerate(config.compressed_mode):
+        shortest = min(sequence.tgpl1, sequence.tgpl2 or sequence.tgpl1)
+        if sequence.tgsn + (sequence.tgd or 0) >= shortest * FRAME_SLOTS:
+            cause = "the second gap starts after its pattern has ended"
+            yield Fault((*at, "compressed_mode", number, "tgd"), cause)
+
+
+def _uplink_warnings(uplink: Uplink) -> Iterator[Fault]:
+    at, budget = ("uplink",), chain_of(uplink).budget
+    if unfit := [tfci for tfci, allocation in enumerate(budget.allocations) if allocation is None]:
+        count = f"{len(unfit)} of the {len(budget.allocations)} combinations"
+        yield Fault((*at, "trch"), f"{count} will never be sent: {budget.why_unfit(unfit[0])}")
+    if uplink.max_codes > 1 and uplink.min_sf > 4:
+        yield Fault((*at, "max_codes"), "has no effect: several DPDCHs need min_sf 4")
+    for number, sequence in enumerate(uplink.compressed_mode):
+        for key, absent in (("frame_type", "A"), ("alternative_scrambling", False)):
+            if getattr(sequence, key) != absent:
+                yield Fault((*at, "compressed_mode", number, key), "has no effect on the uplink")
+    yield from _pattern_warnings(uplink, at)
+
+
 def scenario_warnings(scenario: Scenario) -> list[Fault]:
     """What is odd about a scenario that has no faults."""
+    if scenario.uplink:
+        return list(_uplink_warnings(scenario.uplink))
     found = []
     if (excess := _excess_db(scenario)) > _ROUNDING_DB:
         found.append(Fault((), f"the channels' levels sum to {excess:+.2f} dB, above 0 dB"))
     for index, dpch in enumerate(scenario.dpch):
-        for number, sequence in enumerate(dpch.compressed_mode):
-            shortest = min(sequence.tgpl1, sequence.tgpl2 or sequence.tgpl1)
-            if sequence.tgsn + (sequence.tgd or 0) >= shortest * FRAME_SLOTS:
-                at = ("dpch", index, "compressed_mode", number, "tgd")
-                found.append(Fault(at, "the second gap starts after its pattern has ended"))
+        found += _pattern_warnings(dpch, ("dpch", index))
     return found

@@ -12,6 +12,7 @@ Method = Literal["puncturing", "sf/2", "higher_layer"]
 FrameType = Literal["A", "B"]
 Positions = Literal["fixed", "flexible"]
 PuncturingRule = Literal["ts25.212", "r1-00-0174", "r1-00-0121"]
+RateMatchingRule = Literal["ts25.212", "samsung-lgic"]
 DataKind = Literal["pn9", "pn15", "zeros", "ones", "file", "pdu"]
 Combination = tuple[int, ...]
 
@@ -81,6 +82,7 @@ class Cctrch:
     tfcs: tuple[Combination, ...] = ()
     tpc: str = "01"
     compressed_mode: tuple[PatternSequence, ...] = ()
+    rate_matching_rule: RateMatchingRule = "ts25.212"
 
     @cached_property
     def combinations(self) -> tuple[Combination, ...]:
@@ -107,6 +109,18 @@ class Dpch(Cctrch):
     tfci_offset_db: float = 0.0
     tpc_offset_db: float = 0.0
     pilot_offset_db: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uplink(Cctrch):
+    name: str = "ue1"
+    scrambling_code: int = 0
+    slot_format: int = 0
+    beta_c: int = 15
+    beta_d: int = 15
+    min_sf: int = 4
+    max_codes: int = 1
+    puncturing_limit: float = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,8 +156,9 @@ class Common:
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """Everything that is transmitted."""
+    """Everything that is transmitted: a cell, or else an `uplink`, which starts at CFN 0."""
 
     cell: Cell = Cell()
     common: Common = Common()
     dpch: tuple[Dpch, ...] = ()
+    uplink: Uplink | None = None

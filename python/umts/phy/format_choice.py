@@ -33,11 +33,14 @@ def combination_weights(config: Cctrch, combination: Combination) -> list[int]:
 class FormatChooser:
     """Completes a request with the fullest combinations that fit."""
 
-    def __init__(self, config: Cctrch, may_send: Fits, prefers: Fits) -> None:
+    def __init__(
+        self, config: Cctrch, may_send: Fits, prefers: Fits, why_unsendable: Callable[[int], str]
+    ) -> None:
         """A combination that is asked for must pass `may_send`; a chosen one, `prefers`."""
         self._config = config
         self._may_send = may_send
         self._prefers = prefers
+        self._why_unsendable = why_unsendable
         self._tfci = {combination: tfci for tfci, combination in enumerate(config.combinations)}
         self._fullest_first = sorted(
             config.combinations, key=lambda c: -sum(combination_weights(config, c))
@@ -114,6 +117,8 @@ class FormatChooser:
             if not agreeing:
                 return PeriodError(frame, f"tf_sequence asks for {named}, which tfcs does not hold")
             if not any(self._may_send(tfci, gap) for tfci in agreeing):
+                if cause := self._why_unsendable(agreeing[0]):
+                    return PeriodError(frame, cause)
                 subject = (
                     f"tf_sequence asks for {named}, which does not" if named else "no format can"
                 )

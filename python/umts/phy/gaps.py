@@ -6,6 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..errors import InputError
 from .coding import ceil_div
 from .config import FrameType, Method, PatternSequence
@@ -45,6 +48,13 @@ class CompressedFrame:
     @property
     def sent_slots(self) -> int:
         return FRAME_SLOTS - self.slots
+
+
+def sent_slot_mask(gap: CompressedFrame | None) -> NDArray[np.bool_]:
+    sent = np.ones(FRAME_SLOTS, bool)
+    if gap:
+        sent[gap.idle] = False
+    return sent
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .symbols import P, Sources, filled, numbered
+from .symbols import ZERO, P, Sources, filled, numbered, padded
 
 # fmt: off
 _SECOND_COLUMNS = np.array([
@@ -31,6 +31,11 @@ def insert_p(bits: Sources, p_bits: Sequence[int]) -> Sources:
     p_of_column = np.array(p_bits)[first_columns(len(p_bits))]
     merged[rows >= p_of_column[columns]] = bits
     return merged
+
+
+def equalise(bits: Sources, frames: int) -> Sources:
+    """Radio frame size equalisation: pad with zeros to a multiple of F (4.2.4)."""
+    return padded(bits, len(bits) + -len(bits) % frames, ZERO)
 
 
 def first_interleave(bits: Sources, frames: int) -> Sources:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from .coding import CodingLayout
+from .config import RateMatchingRule
 from .symbols import Sources
 
 
@@ -48,6 +49,16 @@ def rate_match(bits: Sources, patterns: Sequence[Pattern]) -> Sources:
         count = len(bits) // pattern.stride
         copies[pattern.first :: pattern.stride][:count] += pattern.changes(count)
     return np.repeat(bits, copies)
+
+
+def parity_losses(delta: int, p_bits: int, rule: RateMatchingRule) -> tuple[int, int]:
+    """What the two parity streams of a turbo code lose, where dN and Np are each halved.
+
+    An odd bit is taken from the first stream; under rule samsung-lgic, from the second.
+    """
+    larger = -(delta // 2 + -p_bits // 2)
+    smaller = p_bits - delta - larger
+    return (smaller, larger) if rule == "samsung-lgic" else (larger, smaller)
 
 
 def check_parity_loss(lost: int, stream_bits: int) -> None:

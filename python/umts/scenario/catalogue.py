@@ -70,6 +70,18 @@ def _speech() -> Preset:
     return Preset("12.2 kbps AMR speech with signalling, no TFCI, in a full cell", data)
 
 
+def _uplinks() -> Iterator[tuple[str, Preset]]:
+    dtch = _REFERENCE_CHANNELS["12.2"][-1]
+    uplink = {"beta_c": 11, "beta_d": 15, "trch": [dtch, _DCCH]}
+    about = "12.2 kbps uplink with signalling"
+    yield "uplink-12.2", Preset(f"{about}, at SF 64", {"uplink": uplink})
+    for suffix, method in (("sf2", "sf/2"), ("higher-layer", "higher_layer")):
+        gaps = [{"pattern": "ref-11-7-4", "method": method, "boost_db": "auto"}]
+        description = f"{about}, a 7-slot gap every 4 frames by {method}"
+        data = {"uplink": {**uplink, "compressed_mode": gaps}}
+        yield f"uplink-12.2-{suffix}", Preset(description, data)
+
+
 def _test_model_1(dpchs: int) -> Preset:
     levels = {"cpich": -10, "sch": -10, "pich": -18}
     common = {name: {"power_db": level} for name, level in levels.items()}
@@ -82,4 +94,5 @@ PRESETS: dict[str, Preset] = {
     "amr-12.2": _speech(),
     "tm1-16": _test_model_1(16),
     "tm1-64": _test_model_1(64),
+    **dict(_uplinks()),
 }

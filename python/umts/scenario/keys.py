@@ -7,6 +7,8 @@ from ..phy import config
 from ..phy.coding import CRC_POLYNOMIALS
 from ..phy.control_fields import MOST_COMBINATIONS
 from ..phy.gaps import GAP_LENGTHS
+from ..phy.uplink.budget import MOST_DPDCHS, SPREADING_FACTORS
+from ..phy.uplink.codes import LONG_CODES
 from . import limits
 from .catalogue import PRESETS
 from .data_source import DataSource
@@ -20,6 +22,7 @@ from .kinds import (
     IntegerChoice,
     ListOf,
     Name,
+    Real,
 )
 from .patterns import PATTERNS
 from .section import Key, Section, Switchable
@@ -93,6 +96,8 @@ CCTRCH_KEYS = [
         "Format combinations in TFCI order. By default all, the first channel changing fastest."),
     Key("compressed_mode", ListOf(PATTERN_SEQUENCE, limits.PATTERN_SEQUENCES),
         "Gap pattern sequences. They may differ in method."),
+    Key("rate_matching_rule", Choice(get_args(config.RateMatchingRule)),
+        "The form of rate matching: as published, or as Samsung and LGIC proposed it earlier."),
 ]
 
 DPCH = Section("DPCH", config.Dpch, stem="ue", keys=[
@@ -110,6 +115,19 @@ DPCH = Section("DPCH", config.Dpch, stem="ue", keys=[
     Key("tfci_offset_db", _STEP, "Power of the TFCI field over the data fields (PO1)."),
     Key("tpc_offset_db", _STEP, "Power of the TPC field over the data fields (PO2)."),
     Key("pilot_offset_db", _STEP, "Power of the pilot field over the data fields (PO3)."),
+    *CCTRCH_KEYS,
+])
+
+UPLINK = Section("Uplink", config.Uplink, keys=[
+    Key("name", Name(), "Name in results."),
+    Key("scrambling_code", Integer(0, LONG_CODES - 1), "Long scrambling code."),
+    Key("slot_format", Integer(0, 5), "DPCCH slot format. Formats 1, 3 and 4 have no TFCI."),
+    Key("beta_c", Integer(1, 15), "Gain factor of the DPCCH."),
+    Key("beta_d", Integer(1, 15), "Gain factor of each DPDCH."),
+    Key("min_sf", IntegerChoice(SPREADING_FACTORS[::-1]), "Smallest SF of a normal frame."),
+    Key("max_codes", Integer(1, MOST_DPDCHS), "Most DPDCHs. Several need min_sf 4."),
+    Key("puncturing_limit", Real(0.01, 1),
+        "PL: the least part of the bits that is kept to avoid a further DPDCH, or to fit min_sf."),
     *CCTRCH_KEYS,
 ])
 
@@ -139,6 +157,7 @@ SCENARIO = Section("Top level", config.Scenario, keys=[
     Key("cell", CELL, "The cell's code and timing."),
     Key("common", COMMON, "Common channels. One that is not listed is off."),
     Key("dpch", ListOf(DPCH, limits.DPCHS), "Dedicated channels."),
+    Key("uplink", UPLINK, "A mobile's DPCCH and DPDCHs, in place of cell, common and dpch."),
     Key("extends", PRESET_NAME, "A preset to start from."),
     Key("version", VERSION, "Version of the file format."),
 ])

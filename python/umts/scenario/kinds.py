@@ -98,6 +98,20 @@ class Integer(Scalar):
 
 
 @dataclass(frozen=True)
+class Real(Scalar):
+    low: float
+    high: float
+
+    def parse(self, text: str) -> float:
+        if not self.low <= (value := number(text)) <= self.high:
+            raise InputError(f"{shown(text)} is out of range: use {self.low} to {self.high}")
+        return value
+
+    def schema(self) -> Schema:
+        return {"type": "number", "minimum": self.low, "maximum": self.high}
+
+
+@dataclass(frozen=True)
 class Decibels(Scalar):
     low: float
     high: float

@@ -139,4 +139,7 @@ def load_stored_scenario(data: object) -> Scenario:
 
 def scenario_data(scenario: Scenario) -> dict[str, Any]:
     """Plain JSON data that loads as an equal scenario. It holds small data files whole."""
-    return {"version": FORMAT_VERSION, **SCENARIO.write(scenario)}
+    data = SCENARIO.write(scenario)
+    if scenario.uplink and scenario == Scenario(uplink=scenario.uplink):
+        data = {"uplink": data["uplink"]}
+    return {"version": FORMAT_VERSION, **data}

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from ...errors import InputError
 from ..coding import CodingLayout, ceil_div, coded_sizes
-from ..config import Dpch
+from ..config import Combination, Dpch, RateMatchingRule
 from ..format_choice import combination_weights, format_weights
+from ..frame_rate_matching import frame_sizes, frame_weights
 from ..gaps import CompressedFrame
-from ..rate_matching import Pattern, check_parity_loss, shares
+from ..rate_matching import Pattern, check_parity_loss, parity_losses, shares
 from ..schedule import Frame, Period
 from ..timing import FRAME_SLOTS
 from .slot_formats import NORMAL_FORMATS, SlotFormat, format_a, format_b
@@ -30,7 +31,12 @@ class TtiBudget:
 
 
 def downlink_patterns(
-    delta: int, p_bits: int, reference: int, turbo: bool, split_apart: bool = False
+    delta: int,
+    p_bits: int,
+    reference: int,
+    turbo: bool,
+    split_apart: bool = False,
+    rule: RateMatchingRule = "ts25.212",
 ) -> tuple[Pattern, ...]:
     """The patterns that change `reference` bits by dN - Np (4.2.7.2.1.1 to 4.2.7.2.2.2).
 
@@ -41,11 +47,12 @@ def downlink_patterns(
     if change == 0 or reference == 0:
         return ()
     if change > 0 or not turbo:
-        return (Pattern(1, 2 * reference, 2 * abs(change), change < 0),)
-    first_loses = -(delta // 2 + -p_bits // 2) if split_apart else -(change // 2)
-    second_loses = -change - first_loses
+        e_ini = reference if rule == "samsung-lgic" else 1
+        return (Pattern(e_ini, 2 * reference, 2 * abs(change), change < 0),)
+    halved = (delta, p_bits) if split_apart else (change, 0)
+    first_loses, second_loses = parity_losses(*halved, rule)
     x = reference // 3
-    check_parity_loss(first_loses, x)
+    check_parity_loss(max(first_loses, second_loses), x)
     return (
         Pattern(x, 2 * x, 2 * first_loses, True, first=1, stride=3),
         Pattern(x, x, second_loses, True, first=2, stride=3),
@@ -58,9 +65,13 @@ class Budget:
     def __init__(self, dpch: Dpch) -> None:
         self._dpch = dpch
         self._fixed = dpch.positions == "fixed"
+        self._earlier = dpch.rate_matching_rule == "samsung-lgic"
         self.normal_format = NORMAL_FORMATS[dpch.slot_format]
         self.n_data = self.capacity(None)
-        self._fixed_weights = [max(format_weights(trch)) for trch in dpch.trch]
+        self._fixed_weights = [
+            trch.rm * max(frame_sizes(trch)) if self._earlier else max(format_weights(trch))
+            for trch in dpch.trch
+        ]
         self._frame_bits = self._fixed_bits() if self._fixed else self._flexible_bits()
         self._fullest = max(map(self.combination_bits, range(len(dpch.combinations))))
 
@@ -71,15 +82,35 @@ class Budget:
             [room] * len(trch.formats) for trch, room in zip(self._dpch.trch, rooms, strict=True)
         ]
 
+    def _weights(self, combination: Combination) -> list[int]:
+        return (frame_weights if self._earlier else combination_weights)(self._dpch, combination)
+
+    def _scaled(self, fullest: list[int]) -> list[list[int]]:
+        return [
+            [ceil_div(self.n_data * weight, sum(fullest) or 1) for weight in format_weights(trch)]
+            for trch in self._dpch.trch
+        ]
+
+    def _scaled_by_channel(self, fullest: list[int]) -> list[list[int]]:
+        """Rule samsung-lgic: each channel keeps the ratio that it has in the fullest combination.
+
+        One that has no bits there takes the ratio of that combination as a whole.
+        """
+        whole = (self.n_data, sum(fullest) or 1)
+        ratios = [
+            r if r[1] else whole for r in zip(shares(self.n_data, fullest), fullest, strict=True)
+        ]
+        return [
+            [trch.rm * size * room // weight for size in frame_sizes(trch)]
+            for trch, (room, weight) in zip(self._dpch.trch, ratios, strict=True)
+        ]
+
     def _flexible_bits(self) -> list[list[int]]:
         """Scale all formats so that the fullest combination fits, then trim (4.2.7.2.2)."""
         dpch = self._dpch
-        weights = [combination_weights(dpch, combination) for combination in dpch.combinations]
-        heaviest = max(map(sum, weights)) or 1
-        bits = [
-            [ceil_div(self.n_data * weight, heaviest) for weight in format_weights(trch)]
-            for trch in dpch.trch
-        ]
+        weights = [self._weights(combination) for combination in dpch.combinations]
+        fullest = max(weights, key=sum)
+        bits = self._scaled_by_channel(fullest) if self._earlier else self._scaled(fullest)
         for combination, weight in zip(dpch.combinations, weights, strict=True):
             if sum(bits[i][tf] for i, tf in enumerate(combination)) > self.n_data:
                 for i, cap in enumerate(shares(self.n_data, weight)):
@@ -135,7 +166,7 @@ class Budget:
         if self._fixed:
             return shares(short, self._fixed_weights)
         spare = self._fullest - self.combination_bits(tfci)
-        weights = combination_weights(self._dpch, self._dpch.combinations[tfci])
+        weights = self._weights(self._dpch.combinations[tfci])
         return shares(max(0, short - spare), weights)
 
     def tti(self, trch: int, tf: int, frames: Period) -> TtiBudget:
@@ -149,12 +180,14 @@ class Budget:
             )
         reference = max(coded_sizes(channel)) if self._fixed else layout.coded_bits
         size = channel.frames * room
-        delta = size - reference
+        # The earlier rule changes whole frames, which leaves up to F - 1 bits of the room to DTX.
+        delta = size - reference - (-reference % channel.frames if self._earlier else 0)
         patterns = downlink_patterns(
             delta,
             sum(p_bits),
             reference if layout.coded_bits else 0,
             turbo=channel.coding == "turbo",
             split_apart=self._dpch.puncturing_rule != "ts25.212",
+            rule=self._dpch.rate_matching_rule,
         )
         return TtiBudget(layout, delta, reference, p_bits, size, patterns)

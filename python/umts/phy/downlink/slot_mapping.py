@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..control_fields import PILOT_WORDS, tfci_word, tpc_fields
-from ..gaps import CompressedFrame
+from ..gaps import CompressedFrame, sent_slot_mask
 from ..symbols import DTX, Sources, filled, literal
 from ..timing import FRAME_SLOTS
 from .slot_formats import SlotFormat
@@ -33,13 +33,6 @@ def pilot_fields(size: int, halved: bool) -> Sources:
     return np.array(rows)
 
 
-def _sent_slots(gap: CompressedFrame | None) -> NDArray[np.bool_]:
-    sent = np.ones(FRAME_SLOTS, bool)
-    if gap:
-        sent[gap.idle] = False
-    return sent
-
-
 def _tfci_fields(tfci: int, size: int, normal_size: int, gap: CompressedFrame | None) -> Sources:
     """The code word, repeated (4.3.5.1). The wider fields of nA and nB hold all of it (4.3.5.2)."""
     word = tfci_word(tfci)
@@ -49,7 +42,7 @@ def _tfci_fields(tfci: int, size: int, normal_size: int, gap: CompressedFrame | 
     unused = filled(gap.sent_slots * size - len(bits), DTX)
     bits = np.insert(bits, min(len(bits), gap.first_slot * size), unused)
     field = np.full((FRAME_SLOTS, size), DTX, np.int32)
-    field[_sent_slots(gap)] = bits.reshape(-1, size)
+    field[sent_slot_mask(gap)] = bits.reshape(-1, size)
     return field
 
 
@@ -78,7 +71,7 @@ def map_to_slots(
     slots[:, where["data1"]] = data_fields[:, : form.data1]
     slots[:, where["data2"]] = data_fields[:, form.data1 :]
     if with_control:
-        sent, tpc_sent, pilot_sent = (_sent_slots(gap) for _ in range(3))
+        sent, tpc_sent, pilot_sent = (sent_slot_mask(gap) for _ in range(3))
         if gap:
             tpc_sent[gap.first_slot] = gap.starts and gap.frame_type == "B"
             pilot_sent[gap.idle.stop - 1] = gap.ends

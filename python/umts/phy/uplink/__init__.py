@@ -1,0 +1,1 @@
+"""The uplink DPCCH and DPDCHs, from coded bits to codes."""

@@ -1,0 +1,115 @@
+"""The spreading factor and number of DPDCHs of each frame (R1-00-0174, 4.2.7.1)."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+from ...errors import InputError
+from ..config import Uplink
+from ..frame_rate_matching import FrameMatching, frame_matching, least_bits, unpunctured_bits
+from ..gaps import CompressedFrame
+from ..schedule import Frame
+from ..timing import FRAME_CHIPS, FRAME_SLOTS
+
+SPREADING_FACTORS = (256, 128, 64, 32, 16, 8, 4)
+MOST_DPDCHS = 6
+
+
+class Allocation(NamedTuple):
+    """The DPDCHs of a frame."""
+
+    sf: int
+    codes: int
+
+    @property
+    def n_data(self) -> int:
+        """The bits of 15 slots."""
+        return self.codes * FRAME_CHIPS // self.sf
+
+
+NO_DPDCH = Allocation(SPREADING_FACTORS[0], 0)
+
+
+def allowed_allocations(uplink: Uplink) -> list[Allocation]:
+    """SET0, in ascending order."""
+    single = [Allocation(sf, 1) for sf in SPREADING_FACTORS if sf >= uplink.min_sf]
+    most = uplink.max_codes if uplink.min_sf == 4 else 1
+    return single + [Allocation(4, codes) for codes in range(2, most + 1)]
+
+
+def choose_allocation(uplink: Uplink, tfci: int) -> Allocation | None:
+    """SET1 and SET2 (4.2.7.1.1). None if the combination fits nothing in SET0."""
+    combination, set0 = uplink.combinations[tfci], allowed_allocations(uplink)
+    if not (whole := unpunctured_bits(uplink, combination)):
+        return NO_DPDCH
+    set1 = [each for each in set0 if each.n_data >= whole]
+    if set1 and set1[0].codes == 1:
+        return set1[0]
+    least = least_bits(uplink, combination, uplink.puncturing_limit)
+    set2 = [each for each in set0 if each.n_data >= least]
+    return [each for each in set2 if each.codes == set2[0].codes][-1] if set2 else None
+
+
+def check_method(gap: CompressedFrame) -> None:
+    """CR 25.212-005, 4.4.3."""
+    if gap.method == "puncturing":
+        raise InputError(
+            "compressed mode by puncturing is for the downlink only: use sf/2 or higher_layer"
+        )
+
+
+class Budget:
+    """The bit counts of an uplink. `allocations` has each combination's DPDCHs in normal mode."""
+
+    def __init__(self, uplink: Uplink) -> None:
+        self._uplink = uplink
+        self.allocations = [choose_allocation(uplink, n) for n in range(len(uplink.combinations))]
+
+    @cached_property
+    def most_codes(self) -> int:
+        return max((each.codes for each in self.allocations if each), default=0)
+
+    def why_unfit(self, tfci: int) -> str:
+        uplink = self._uplink
+        combination = uplink.combinations[tfci]
+        formats = ", ".join(
+            f"{trch.name} {trch.formats[tf]}"
+            for trch, tf in zip(uplink.trch, combination, strict=True)
+        )
+        needed = math.ceil(least_bits(uplink, combination, uplink.puncturing_limit))
+        return (
+            f"{formats} needs {needed} bits a frame at puncturing_limit "
+            f"{uplink.puncturing_limit:g}, but min_sf {uplink.min_sf} and max_codes "
+            f"{uplink.max_codes} allow {allowed_allocations(uplink)[-1].n_data}"
+        )
+
+    def _compressed(self, frame: Frame) -> Allocation:
+        tfci, gap = frame
+        if (normal := self.allocations[tfci]) is None:
+            raise InputError(self.why_unfit(tfci))
+        if gap:
+            check_method(gap)
+        halved = gap is not None and gap.method == "sf/2" and normal.codes
+        return normal._replace(sf=normal.sf // 2) if halved else normal
+
+    def allocation(self, frame: Frame) -> Allocation:
+        """The DPDCHs that a frame is sent on. SF/2 may go below `min_sf`, but not below 4."""
+        if (allocation := self._compressed(frame)).sf < 4:
+            raise InputError("the formats need SF 4, which method sf/2 cannot halve")
+        return allocation
+
+    def capacity(self, frame: Frame) -> int:
+        """Ndata, or in a compressed frame Ndata^cm (4.2.7.1.2)."""
+        slots = frame.gap.sent_slots if frame.gap else FRAME_SLOTS
+        return self._compressed(frame).n_data * slots // FRAME_SLOTS
+
+    def within_limit(self, frame: Frame) -> bool:
+        """Whether the frame is punctured no further than the puncturing limit."""
+        uplink = self._uplink
+        combination = uplink.combinations[frame.tfci]
+        return self.capacity(frame) >= least_bits(uplink, combination, uplink.puncturing_limit)
+
+    def matching(self, frame: Frame, trch: int, number: int) -> FrameMatching:
+        """The rate matching of a channel in the frame that is number `number` of its TTI."""
+        uplink, n_data = self._uplink, self.capacity(frame)
+        return frame_matching(uplink, frame.tfci, n_data, trch, number, uplink.rate_matching_rule)

@@ -1,0 +1,78 @@
+"""The uplink as a physical channel."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..channel import Code, CodeFrame, PhysicalChannel
+from ..config import Uplink
+from ..gaps import CompressedFrame
+from ..schedule import Frame, Period
+from ..symbols import DTX, Sources
+from .budget import check_method
+from .chain import Chain, FrameTrace, chain_of
+from .codes import DPCCH_BRANCH, Branch, LongScrambling, dpdch_branches
+
+
+@dataclass(frozen=True, kw_only=True)
+class UplinkChannel(PhysicalChannel):
+    """The DPCCH and the DPDCHs together. With the most DPDCHs that it uses, it is at 0 dB."""
+
+    config: Uplink
+    power_db: float = 0.0
+
+    @cached_property
+    def chain(self) -> Chain:
+        return chain_of(self.config)
+
+    @property
+    def scrambling(self) -> LongScrambling:
+        return LongScrambling(self.config.scrambling_code)
+
+    @property
+    def mean_power(self) -> float:
+        return float(10 ** (self.power_db / 10))
+
+    @cached_property
+    def gains(self) -> tuple[float, float]:
+        """beta_c and beta_d as weights of the bits. A branch fills half of a code, hence the 2."""
+        beta_c, beta_d = self.config.beta_c, self.config.beta_d
+        scale = math.sqrt(2 / (beta_c**2 + self.chain.budget.most_codes * beta_d**2))
+        return beta_c * scale, beta_d * scale
+
+    def check_gap(self, gap: CompressedFrame) -> None:
+        check_method(gap)
+
+    def may_send(self, tfci: int, gap: CompressedFrame | None) -> bool:
+        return self.chain.budget.allocations[tfci] is not None
+
+    def prefers(self, tfci: int, gap: CompressedFrame | None) -> bool:
+        """A gap should not take a combination past the puncturing limit."""
+        return self.may_send(tfci, gap) and self.chain.budget.within_limit(Frame(tfci, gap))
+
+    def why_unsendable(self, tfci: int) -> str:
+        return self.chain.budget.why_unfit(tfci)
+
+    def _on_code(
+        self, branches: Sequence[Branch], bits: Sequence[Sources], gain: float
+    ) -> CodeFrame:
+        """Channels that share a code."""
+        pairs = np.full((len(bits[0]), 2), DTX, np.int32)
+        for branch, own in zip(branches, bits, strict=True):
+            pairs[:, branch.part] = own
+        code = Code(branches[0].sf, branches[0].number, self.scrambling)
+        return CodeFrame(code, pairs.ravel(), np.full(pairs.size, gain, np.float32))
+
+    def _codes_of(self, trace: FrameTrace) -> list[CodeFrame]:
+        (control_gain, data_gain), branches = self.gains, dpdch_branches(trace.allocation)
+        return [self._on_code([DPCCH_BRANCH], [trace.dpcch], control_gain)] + [
+            self._on_code(branches[n : n + 2], trace.slots[n : n + 2], data_gain)
+            for n in range(0, len(branches), 2)
+        ]
+
+    def code_frames(self, period: Period) -> list[list[CodeFrame]]:
+        """The DPCCH comes first. A branch that nothing uses holds DTX."""
+        return [self._codes_of(trace) for trace in self.chain.trace(period).frames]
