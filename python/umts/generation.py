@@ -8,6 +8,9 @@ from fractions import Fraction
 import numpy as np
 
 from .blocks.piped import PipedStages
+from .channel_model.conditions import CLEAR, Conditions
+from .channel_model.kernel import levels, propagator, turns_per_sample
+from .channel_model.looping import check_channel_loop, loop_seconds
 from .engine.fused import FusedEngine, check_engine, schedules
 from .errors import check_count
 from .phy.channel import Chips
@@ -24,6 +27,8 @@ from .phy.timing import FRAME_CHIPS
 from .scenario import ScenarioSource, load_scenario
 
 DEFAULT_FRAMES = 16
+# Before a radio channel the engine runs this low, so that only the channel's output is limited.
+_HEADROOM_DB = 60.0
 
 
 def _count_at_full_scale(samples: Chips) -> int:
@@ -40,6 +45,7 @@ class Signal:
     backoff_db: float = DEFAULT_BACKOFF_DB
     loop: bool = False
     engine: str = "fused"
+    conditions: Conditions = CLEAR
     limited: int = 0
 
     def __post_init__(self) -> None:
@@ -47,7 +53,9 @@ class Signal:
         output_gain(self.backoff_db)
         check_engine(self.engine)
         samples_per_chip(self.sample_rate)
+        turns_per_sample(self.conditions, self.sample_rate)
         if self.loop:
+            check_channel_loop(self.conditions, self.frames)
             check_loop(self.scenario, self.ratio, self.frames)
 
     @property
@@ -58,19 +66,33 @@ class Signal:
     def samples(self) -> int:
         return sample_of_chip(self.frames * FRAME_CHIPS, self.ratio)
 
+    def _transmitted(self, backoff_db: float) -> Generator[tuple[Chips, bool], None, None]:
+        loop_frames = self.frames if self.loop else 0
+        if self.engine == "fused":
+            channels = schedules(self.scenario, loop_frames=loop_frames)
+            return FusedEngine(channels, self.sample_rate, backoff_db).chunks()
+        return PipedStages(self.scenario, self.sample_rate, backoff_db, loop_frames).chunks()
+
+    def _received(self) -> Generator[tuple[Chips, bool], None, None]:
+        how = (self.conditions, self.sample_rate, self.backoff_db)
+        channel = propagator(*how, loop_seconds(self.frames) if self.loop else 0)
+        gain, noise_rms = levels(*how)
+        channel.set_levels(
+            gain * output_gain(self.backoff_db) / output_gain(_HEADROOM_DB), noise_rms
+        )
+        with closing(self._transmitted(_HEADROOM_DB)) as chunks:
+            for chunk, _ in chunks:
+                limited = channel.limited()
+                yield channel.process(chunk), channel.limited() > limited
+
     def chunks(self) -> Generator[Chips, None, None]:
         """The samples in order. A chunk is overwritten by the next."""
         # A loop's second pass starts with what the end of the first leaves in filters and delays.
         skipped = self.samples if self.loop else 0
-        loop_frames = self.frames if self.loop else 0
-        engine: FusedEngine | PipedStages
-        if self.engine == "fused":
-            channels = schedules(self.scenario, loop_frames=loop_frames)
-            engine = FusedEngine(channels, self.sample_rate, self.backoff_db)
-        else:
-            engine = PipedStages(self.scenario, self.sample_rate, self.backoff_db, loop_frames)
+        is_clear = self.conditions.is_clear
+        endless = self._transmitted(self.backoff_db) if is_clear else self._received()
         self.limited, left = 0, self.samples
-        with closing(engine.chunks()) as chunks:
+        with closing(endless) as chunks:
             for chunk, has_peaks in chunks:
                 piece = chunk[skipped : skipped + left]
                 skipped, left = max(skipped - len(chunk), 0), left - len(piece)
@@ -91,10 +113,16 @@ def generate(
     loop: bool = False,
     engine: str = "fused",
     overrides: Sequence[str] = (),
+    channel: str = "awgn",
+    ior_ioc_db: float | None = None,
+    frequency_offset_hz: float = 0.0,
+    doppler_hz: float | None = None,
+    seed: int = 0,
 ) -> Chips:
     """The samples that `gr-umts generate` would write, as a complex64 array."""
     loaded = load_scenario(scenario, overrides)
-    signal = Signal(loaded, frames, sample_rate, backoff_db, loop, engine)
+    conditions = Conditions(channel, ior_ioc_db, frequency_offset_hz, doppler_hz, seed)
+    signal = Signal(loaded, frames, sample_rate, backoff_db, loop, engine, conditions)
     samples = np.empty(signal.samples, np.complex64)
     done = 0
     for chunk in signal.chunks():

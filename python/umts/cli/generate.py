@@ -5,6 +5,7 @@ import sys
 from collections.abc import Generator
 from contextlib import closing
 
+from ..channel_model.looping import least_loop_frames
 from ..errors import InputError
 from ..generation import DEFAULT_FRAMES, Signal
 from ..phy.channel import Chips
@@ -13,6 +14,7 @@ from ..phy.pulse import samples_per_chip
 from ..recording.formats import SampleFormat
 from ..recording.writing import recording_paths, write_recording, write_samples
 from . import options
+from .channel_options import add_channel_options, conditions_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,17 +38,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--checksum", action="store_true", help="record the data's SHA-512")
     options.add_signal_options(parser)
+    add_channel_options(parser)
 
 
 def _signal(arguments: argparse.Namespace) -> Signal:
     scenario, frames = options.scenario_of(arguments), arguments.frames
+    conditions = conditions_of(arguments)
     if frames is None:
         ratio = samples_per_chip(arguments.sample_rate)
-        frames = (
-            seamless_frames(scenario, ratio, DEFAULT_FRAMES) if arguments.loop else DEFAULT_FRAMES
-        )
+        least = max(DEFAULT_FRAMES, least_loop_frames(conditions))
+        frames = seamless_frames(scenario, ratio, least) if arguments.loop else DEFAULT_FRAMES
     how = (arguments.sample_rate, arguments.backoff_db, arguments.loop, arguments.engine)
-    return Signal(scenario, frames, *how)
+    return Signal(scenario, frames, *how, conditions)
 
 
 def _with_progress(signal: Signal) -> Generator[Chips, None, None]:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, BinaryIO
 
+from ..channel_model.record import channel_fields
 from ..errors import InputError
 from ..files import replacing
 from ..generation import Signal
@@ -58,6 +59,7 @@ def write_recording(
             "umts:loop": signal.loop,
             "umts:backoff_db": signal.backoff_db,
             "umts:limited_samples": signal.limited,
+            **channel_fields(signal.conditions, signal.sample_rate, signal.backoff_db),
             **({"core:sha512": digest.hexdigest()} if checksum else {}),
             **more_fields,
         }

@@ -1,0 +1,53 @@
+"""The radio channel as a block."""
+
+from dataclasses import replace
+
+from .. import _native
+from ..channel_model.conditions import Conditions
+from ..channel_model.kernel import levels, propagator, turns_per_sample
+from ..phy.pulse import DEFAULT_BACKOFF_DB, DEFAULT_RATE
+from .chips import hold_a_frame
+from .runtime import serve_blocks
+
+
+class Propagation(_native.PropagationBlock):  # type: ignore[misc]
+    def __init__(
+        self, conditions: Conditions, sample_rate: float, backoff_db: float | None
+    ) -> None:
+        super().__init__(propagator(conditions, sample_rate, backoff_db))
+        self._conditions, self._sample_rate, self._backoff_db = conditions, sample_rate, backoff_db
+        hold_a_frame(self, sample_rate)
+        serve_blocks()
+
+    def set_ior_ioc_db(self, ior_ioc_db: float | None) -> None:
+        """Change the noise, also while the flowgraph runs. None is no noise."""
+        changed = replace(self._conditions, ior_ioc_db=ior_ioc_db)
+        self._set_levels(*levels(changed, self._sample_rate, self._backoff_db))
+
+    def set_frequency_offset_hz(self, frequency_offset_hz: float) -> None:
+        """Change the offset with no jump in phase, also while the flowgraph runs."""
+        changed = replace(self._conditions, frequency_offset_hz=frequency_offset_hz)
+        self._set_frequency(turns_per_sample(changed, self._sample_rate))
+
+
+class propagation(Propagation):
+    """Fading, a frequency offset and noise (TS 25.101, annex B).
+
+    `backoff_db` is that of the input; signal and noise together leave at the same level.
+    `limited()` counts the samples that were held at full scale. With a back-off of None, a 0 dB
+    cell has unit power and nothing is limited.
+    """
+
+    def __init__(
+        self,
+        channel: str = "awgn",
+        ior_ioc_db: float | None = None,
+        *,
+        frequency_offset_hz: float = 0.0,
+        doppler_hz: float | None = None,
+        seed: int = 0,
+        sample_rate: float = DEFAULT_RATE,
+        backoff_db: float | None = DEFAULT_BACKOFF_DB,
+    ) -> None:
+        conditions = Conditions(channel, ior_ioc_db, frequency_offset_hz, doppler_hz, seed)
+        super().__init__(conditions, sample_rate, backoff_db)

@@ -1,0 +1,1 @@
+"""What happens between the antennas: multipath fading, a frequency offset and noise."""
