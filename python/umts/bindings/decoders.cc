@@ -1,3 +1,4 @@
+#include "arrays.h"
 #include "registry.h"
 
 #include <gnuradio/umts/kernels/decoders.h>
@@ -12,7 +13,7 @@ namespace py = pybind11;
 
 namespace {
 
-using SoftBits = py::array_t<float, py::array::c_style | py::array::forcecast>;
+using SoftBits = gr::umts::array<float>;
 using Bits = py::array_t<std::uint8_t>;
 
 std::size_t coded_size(const SoftBits& soft)
@@ -64,8 +65,27 @@ Bits turbo_decode(const SoftBits& soft,
     return bits;
 }
 
+void scatter_add(const SoftBits& soft, const gr::umts::array<std::int32_t>& sources,
+                 const SoftBits& weights, py::array_t<float, py::array::c_style> sums)
+{
+    const std::vector<std::int32_t> places = gr::umts::to_vector(sources);
+    if (coded_size(soft) != places.size() || weights.size() != sources.size() || sums.ndim() != 2 ||
+        sums.shape(0) != soft.shape(0))
+        throw py::value_error("give a source and a weight for each column, and sums for each row");
+    for (const std::int32_t place : places)
+        if (place >= sums.shape(1))
+            throw py::value_error("source " + std::to_string(place) + " lies beyond the sums");
+    const float* in = soft.data();
+    float* out = sums.mutable_data();
+    for (py::ssize_t row = 0; row < soft.shape(0); ++row, in += places.size(), out += sums.shape(1))
+        gr::umts::scatter_add(in, places, weights.data(), out);
+}
+
 void bind_decoders(py::module& module)
 {
+    module.def("scatter_add", &scatter_add, py::arg("soft"), py::arg("sources"), py::arg("weights"),
+               py::arg("sums").noconvert(),
+               "An index map backwards: sums[:, sources[k]] += weights[k] * soft[:, k].");
     module.def("viterbi_decode", &viterbi_decode, py::arg("soft"), py::arg("generators"),
                "Decode soft bits [blocks, n * (K + 8)], positive for 0, to bits [blocks, K].");
     module.def("turbo_decode", &turbo_decode, py::arg("soft"), py::arg("interleaver"),

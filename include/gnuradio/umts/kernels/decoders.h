@@ -14,6 +14,16 @@ namespace gr::umts {
 inline constexpr std::size_t viterbi_tail_steps = 8;
 inline constexpr std::size_t turbo_tail_bits = 12;
 
+// An index map backwards: adds each weighted soft bit to the sum of its source. Constants, whose
+// sources are negative, are left out.
+inline void scatter_add(const float* soft, const std::vector<std::int32_t>& sources,
+                        const float* weights, float* sums)
+{
+    for (std::size_t k = 0; k < sources.size(); ++k)
+        if (sources[k] >= 0)
+            sums[sources[k]] += weights[k] * soft[k];
+}
+
 // Maximum-likelihood decoding of a zero-terminated code of constraint length 9.
 //
 // `soft` is [blocks][generators.size() * (block_size + 8)], `bits` is [blocks][block_size].
