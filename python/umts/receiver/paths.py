@@ -1,0 +1,183 @@
+"""Channel estimation: from a pilot's correlations to a few paths with smooth gains."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from ..phy.channel import Chips
+from ..phy.timing import CHIP_RATE, FRAME_CHIPS
+from .sampling import INTERPOLATION_TAPS, Complexes, Reals, interpolation_taps, raised_cosine
+
+# Paths are sought this many chips either side of the frame's timing: 25 microseconds.
+REACH = 96
+LAGS = np.arange(-2 * REACH, 2 * REACH) / 2
+# The chips of a frame at which gains are given. Between them they are taken as linear.
+NODES = np.linspace(0, FRAME_CHIPS, 31)
+
+_MOST_PATHS = 10
+_DOPPLERS_HZ = (4, 12, 35, 80, 150, 260, 450, 800)
+_EDGE = INTERPOLATION_TAPS // 2 + 1
+_NEAR = np.arange(-_EDGE, _EDGE + 1)
+_FINE = np.linspace(-1, 1, 33)
+_FINE_TAPS = interpolation_taps(_NEAR[:, None] - _FINE).astype(complex)
+
+
+@dataclass(frozen=True)
+class Paths:
+    """`delays` are in chips. `gains` is (NODES, paths)."""
+
+    delays: Reals
+    gains: Complexes
+
+    @property
+    def powers(self) -> Reals:
+        powers: Reals = np.mean(abs(self.gains) ** 2, axis=0)
+        return powers
+
+    @property
+    def strongest_delay(self) -> float:
+        return float(self.delays[np.argmax(self.powers)])
+
+
+@dataclass(frozen=True)
+class Sounding:
+    """A frame's impulse responses as (blocks, LAGS), and the chip at the middle of each block.
+
+    `noise` is the variance of a response where there is no path.
+    """
+
+    responses: Complexes
+    times: Reals
+    noise: float
+
+    @classmethod
+    def of(
+        cls, half_chips: Chips, margin: int, starts: NDArray[np.int64], pilot: Chips
+    ) -> "Sounding":
+        """`pilot` is (blocks, length), chips of unit power that were sent from `starts` on.
+
+        `half_chips` begin `margin` chips before the frame.
+        """
+        length, first = pilot.shape[1], starts + margin - REACH
+        both = np.stack([first, first + half_chips.shape[1]], axis=1).ravel()
+        weights = np.repeat(pilot.conj() * np.float32(1 / length), 2, axis=0)
+        sums = _native.weighted_sums(half_chips, both, np.arange(length), weights, 2 * REACH)
+        responses = sums.reshape(-1, 2, 2 * REACH).swapaxes(1, 2).reshape(len(starts), -1)
+        # Nearly all lags are empty, and the median of an exponential is ln 2 of its mean.
+        noise = np.median(abs(responses[:, ::8]) ** 2, axis=1).mean() / math.log(2)
+        return cls(responses.astype(complex), starts + length / 2, float(noise))
+
+    def strongest_lag(self) -> int:
+        return _peak(self.responses)[0]
+
+    def frequency_hz(self, delays: Reals) -> float:
+        """How fast the paths turn on average, by Kay's weighted phase differences."""
+        series = self.responses[:, np.rint(2 * (delays + REACH)).astype(int)]
+        steps = (series[1:] * series[:-1].conj()).sum(axis=1)
+        rising = np.arange(1, len(series))
+        weights = rising * rising[::-1] * abs(steps)
+        seconds = weights @ np.diff(self.times) / CHIP_RATE
+        return float(weights @ np.angle(steps) / (2 * np.pi * seconds)) if seconds else 0.0
+
+    def drift(self) -> float:
+        """The chips by which the strongest path moves in a frame; 0 unless that is clear."""
+        lag, groups = self.strongest_lag(), len(self.times) // 3
+        if groups < 5:
+            return 0.0
+        by_group = self.responses[: 3 * groups].reshape(groups, 3, -1)
+        delays = [_fine_delay(group, lag) for group in by_group]
+        times = self.times[1::3][:groups] / FRAME_CHIPS
+        (slope, _), covariance = np.polyfit(times, delays, 1, cov=True)
+        return float(slope) if slope**2 > 12 * covariance[0, 0] else 0.0
+
+
+def _peak(responses: Complexes) -> tuple[int, float]:
+    power = (responses.real**2 + responses.imag**2).sum(axis=0)
+    lag = _EDGE + int(np.argmax(power[_EDGE:-_EDGE]))
+    return lag, float(power[lag])
+
+
+def _fine_delay(responses: Complexes, lag: int) -> float:
+    """The delay of the greatest power within half a chip of a lag."""
+    lag = min(max(lag, _EDGE), len(LAGS) - _EDGE - 1)
+    power = (abs(responses[:, lag - _EDGE : lag + _EDGE + 1] @ _FINE_TAPS) ** 2).sum(axis=0)
+    best = 1 + int(np.argmax(power[1:-1]))
+    before, here, after = power[best - 1 : best + 2].tolist()
+    bend = 2 * here - before - after
+    vertex = min(max((after - before) / (2 * bend), -1), 1) if bend > 0 else 0
+    return float(LAGS[lag] + (_FINE[best] + vertex * (_FINE[1] - _FINE[0])) / 2)
+
+
+def _fitted(responses: Complexes, delays: Reals) -> Complexes:
+    """The gains of paths at these delays that explain the responses best."""
+    read = responses @ interpolation_taps(2 * (LAGS[:, None] - delays))
+    overlap = raised_cosine(delays[:, None] - delays)
+    ridge = 1e-3 * (len(delays) > 1) * np.eye(len(delays))
+    gains: Complexes = read @ np.linalg.inv(overlap + ridge)
+    return gains
+
+
+def _pursue(responses: Complexes, threshold: float) -> Reals:
+    """Take the strongest peak, settle the delays of all taken so far, and look at what is left."""
+    delays, rest = np.zeros(0), responses
+    while len(delays) < _MOST_PATHS:
+        lag, power = _peak(rest)
+        if power <= threshold:
+            break
+        delays = np.append(delays, _fine_delay(rest, lag))
+        gains, shapes = _fitted(responses, delays), raised_cosine(LAGS - delays[:, None])
+        rest = responses - gains @ shapes
+        if len(delays) > 1:
+            for path in np.flatnonzero(abs(delays - delays[-1]) < 8):
+                alone = rest + np.outer(gains[:, path], shapes[path])
+                delays[path] = _fine_delay(alone, round(2 * (delays[path] + REACH)))
+            rest = responses - _fitted(responses, delays) @ raised_cosine(LAGS - delays[:, None])
+    return delays
+
+
+@lru_cache(maxsize=4)
+def _fading_modes(times: tuple[float, ...]) -> tuple[Reals, Reals, Reals]:
+    """For each Doppler spread: the variances and shapes of a gain's independent parts at these
+    times, and the covariance of each part with the gain at the NODES.
+    """
+    cycles = 2 * np.array(_DOPPLERS_HZ)[:, None, None] / CHIP_RATE
+    at = np.array(times)
+    variances, shapes = np.linalg.eigh(np.sinc(cycles * (at[:, None] - at)))
+    return np.maximum(variances, 0), shapes, np.sinc(cycles * (NODES[:, None] - at)) @ shapes
+
+
+def _likeliest_fading(series: Complexes, variances: Reals, shapes: Reals) -> tuple[int, float]:
+    """The Doppler spread that explains a path's gains best, and their noise."""
+    parts = abs(series @ shapes) ** 2
+    power = float(parts[0].mean())
+    # The parts that no fading reaches hold only noise.
+    noise = max(float(parts[-1, : (len(series) + 1) // 2].mean()), 1e-9 * power)
+    expected = power * variances + noise
+    return int(np.argmin((np.log(expected) + parts / expected).sum(axis=1))), noise
+
+
+def find_paths(sounding: Sounding) -> Paths | None:
+    """The paths that stand out of the noise, with Wiener-filtered gains; None if there is none."""
+    if not sounding.noise:
+        return None
+    responses = sounding.responses
+    all_variances, all_shapes, all_spreads = _fading_modes(tuple(sounding.times))
+    strongest = responses[:, sounding.strongest_lag()]
+    doppler, noise = _likeliest_fading(strongest, all_variances, all_shapes)
+    variances, shapes = all_variances[doppler], all_shapes[doppler]
+    main = shapes[:, variances > 0.05 * variances[-1]]
+    modes = main.shape[1]
+    # Noise alone passes this at some lag in about one frame of 100,000.
+    delays = _pursue(main.T @ responses, sounding.noise * (modes + 5 * math.sqrt(modes) + 12))
+    if not len(delays):
+        return None
+    series = _fitted(responses, delays)
+    powers = np.mean(abs(series) ** 2, axis=0)
+    noises = np.where(powers == powers.max(), noise, max(noise, sounding.noise))
+    powers = np.maximum(powers - noises, 0.1 * powers)
+    parts = shapes.T @ series * powers / (variances[:, None] * powers + noises)
+    return Paths(delays, all_spreads[doppler] @ parts)
