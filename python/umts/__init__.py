@@ -15,7 +15,7 @@ _PUBLIC = {
     "phy.symbols": ["Bit"],
     "generation": ["generate"],
     "blocks.runtime": ["run"],
-    "blocks.config": ["dpch_config"],
+    "blocks.config": ["dpch_config", "uplink_config"],
     "blocks.sources": ["rest_of_cell", "transport_block_source"],
     "blocks.tti_stages": [
         "crc_attachment",
@@ -34,7 +34,13 @@ _PUBLIC = {
     ],
     "blocks.chips": ["pulse_shaping", "spreading"],
     "blocks.printer": ["packet_printer"],
-    "blocks.hierarchical": ["coded_channels", "dpch_modulator"],
+    "blocks.hierarchical": ["coded_channels", "dpch_modulator", "uplink_modulator"],
+    "blocks.uplink_stages": [
+        "radio_frame_equalisation",
+        "uplink_rate_matching",
+        "uplink_slot_mapping",
+        "uplink_spreading",
+    ],
     "blocks.whole_signal": ["transmitter"],
     "explanation": ["explain"],
     "analysis": ["analyze"],

@@ -23,6 +23,7 @@ class spreading(_native.SpreadingBlock):  # type: ignore[misc]
     """Modulates, spreads, scrambles and delays a DPCH (TS 25.213, 5). 0 dB is unit power."""
 
     def __init__(self, config: DpchConfig) -> None:
+        DpchConfig.expect(config, self)
         channel = config._channel
 
         def plan(fields: Any) -> Native:

@@ -9,11 +9,12 @@ from ..engine.scheduling import Schedule
 from ..phy.pulse import DEFAULT_BACKOFF_DB, DEFAULT_RATE
 from ..phy.timing import FRAME_CHIPS
 from .chips import pulse_shaping, spreading
-from .config import DpchConfig
+from .config import ChannelConfig, DpchConfig, UplinkConfig
 from .frame_stages import second_interleaver, slot_mapping
 from .live import LiveControl
 from .sources import rest_of_cell, transport_block_source
 from .tti_stages import channel_coding, crc_attachment
+from .uplink_stages import uplink_slot_mapping, uplink_spreading
 
 BIT, SAMPLE = gr.sizeof_char, gr.sizeof_gr_complex
 
@@ -31,6 +32,13 @@ class Hierarchy(gr.hier_block2):  # type: ignore[misc]
     def _connect_ports(self, count: int, *chain: Any) -> None:
         for port in range(count):
             self.connect(*((block, port) for block in chain))
+
+    def _spread_uplink(self, config: UplinkConfig, dpdchs: Any) -> Any:
+        """The blocks from the bits of each DPDCH to chips. Gives the last."""
+        mapper, spreader = uplink_slot_mapping(config), uplink_spreading(config)
+        self._connect_ports(config.code_count, dpdchs, second_interleaver(config), mapper)
+        self._connect_ports(config.code_count + 1, mapper, spreader)
+        return spreader
 
     def _sum_of(self, sources: Sequence[Any]) -> Any:
         if len(sources) == 1:
@@ -61,7 +69,8 @@ class LiveHierarchy(LiveControl, Hierarchy):
 class coded_channels(LiveHierarchy):
     """The transport block source, CRC attachment and channel coding of every transport channel."""
 
-    def __init__(self, config: DpchConfig, frames: int = 0) -> None:
+    def __init__(self, config: ChannelConfig, frames: int = 0) -> None:
+        ChannelConfig.expect(config, self)
         super().__init__("coded_channels", ports(0, 0), ports(config.trch_count, BIT))
         source = transport_block_source(config, frames)
         for trch in range(config.trch_count):
@@ -71,7 +80,20 @@ class coded_channels(LiveHierarchy):
         self._message_input("frames_done", source)
 
 
-class dpch_modulator(Hierarchy):
+class Modulator(Hierarchy):
+    """From the bits of each code to samples."""
+
+    def _shape(self, chips: Any, sample_rate: float, backoff_db: float) -> None:
+        self._shaper = pulse_shaping(sample_rate, backoff_db)
+        self.connect(chips, self._shaper, self)
+        self._message_output("frames_done", self._shaper)
+
+    def limited(self) -> int:
+        """The samples so far that were held at full scale."""
+        return int(self._shaper.limited())
+
+
+class dpch_modulator(Modulator):
     """The 2nd interleaver, slot mapping, spreading, the rest of the cell and pulse shaping."""
 
     def __init__(
@@ -81,15 +103,24 @@ class dpch_modulator(Hierarchy):
         backoff_db: float = DEFAULT_BACKOFF_DB,
         whole_cell: bool = True,
     ) -> None:
+        DpchConfig.expect(config, self)
         super().__init__("dpch_modulator", ports(config.code_count, BIT), ports(1, SAMPLE))
         spreader = spreading(config)
         stages = second_interleaver(config), slot_mapping(config), spreader
         self._connect_ports(config.code_count, self, *stages)
         rest = [rest_of_cell(config)] if whole_cell and config._other_channels else []
-        self._shaper = pulse_shaping(sample_rate, backoff_db)
-        self.connect(self._sum_of([spreader, *rest]), self._shaper, self)
-        self._message_output("frames_done", self._shaper)
+        self._shape(self._sum_of([spreader, *rest]), sample_rate, backoff_db)
 
-    def limited(self) -> int:
-        """The samples so far that were held at full scale."""
-        return int(self._shaper.limited())
+
+class uplink_modulator(Modulator):
+    """The uplink's 2nd interleaver, slot mapping with the DPCCH, spreading and pulse shaping."""
+
+    def __init__(
+        self,
+        config: UplinkConfig,
+        sample_rate: float = DEFAULT_RATE,
+        backoff_db: float = DEFAULT_BACKOFF_DB,
+    ) -> None:
+        UplinkConfig.expect(config, self)
+        super().__init__("uplink_modulator", ports(config.code_count, BIT), ports(1, SAMPLE))
+        self._shape(self._spread_uplink(config, self), sample_rate, backoff_db)

@@ -8,7 +8,7 @@ from ..engine.scheduling import Schedule
 from ..errors import InputError, check_count
 from ..phy.timing import CHIP_RATE
 from .chips import hold_a_frame
-from .config import DpchConfig
+from .config import ChannelConfig, DpchConfig
 from .live import LiveControl
 
 
@@ -39,7 +39,8 @@ class transport_block_source(TransportSource):
     It ends with the last TTI that starts within `frames` frames; 0 is no end.
     """
 
-    def __init__(self, config: DpchConfig, frames: int = 0) -> None:
+    def __init__(self, config: ChannelConfig, frames: int = 0) -> None:
+        ChannelConfig.expect(config, self)
         super().__init__(schedules(config.scenario, [config._channel])[0], frames)
 
 
@@ -47,6 +48,7 @@ class rest_of_cell(FusedSource):
     """The chips of all the scenario's channels but the configuration's DPCH. 0 dB is unit power."""
 
     def __init__(self, config: DpchConfig) -> None:
+        DpchConfig.expect(config, self)
         if not config._other_channels:
             raise InputError(f"the scenario has no channel besides {config.dpch.name}")
         super().__init__("rest_of_cell", schedules(config.scenario, config._other_channels))

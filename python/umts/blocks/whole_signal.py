@@ -1,6 +1,7 @@
 """One block from a scenario to samples, with either engine inside."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from gnuradio import blocks
@@ -12,9 +13,9 @@ from ..phy.config import Scenario
 from ..phy.pulse import DEFAULT_BACKOFF_DB, DEFAULT_RATE, sample_of_chip, samples_per_chip
 from ..phy.timing import FRAME_CHIPS
 from ..scenario import ScenarioSource, load_scenario
-from . import frame_stages, tti_stages
+from . import frame_stages, tti_stages, uplink_stages
 from .chips import hold_a_frame, pulse_shaping, spreading
-from .config import DpchConfig
+from .config import ChannelConfig, DpchConfig, UplinkConfig
 from .hierarchical import SAMPLE, LiveHierarchy, ports
 from .sources import FusedSource, TransportSource
 
@@ -25,6 +26,14 @@ _TTI_STAGES = (
     tti_stages.first_dtx_insertion,
     tti_stages.first_interleaver,
     tti_stages.radio_frame_segmentation,
+)
+_UPLINK_TTI_STAGES = (
+    tti_stages.crc_attachment,
+    tti_stages.channel_coding,
+    uplink_stages.radio_frame_equalisation,
+    tti_stages.first_interleaver,
+    tti_stages.radio_frame_segmentation,
+    uplink_stages.uplink_rate_matching,
 )
 
 
@@ -66,11 +75,16 @@ class Transmitter(LiveHierarchy):
         return [head]
 
     def _wire_stages(self, scenario: Scenario, channels: Sequence[Schedule]) -> Any:
-        """A chain of blocks for each DPCH, and one block for the rest. Gives the first source."""
+        """A chain for each DPCH or uplink, and one for the rest. Gives the first source."""
+        wirings = [
+            partial(self._wire_dpch, DpchConfig(scenario, n)) for n in range(len(scenario.dpch))
+        ]
+        if scenario.uplink and scenario.uplink.trch:
+            wirings.append(partial(self._wire_uplink, UplinkConfig(scenario, scenario.uplink)))
         sources, ends = [], []
-        for index, schedule in enumerate(channels[: len(scenario.dpch)]):
+        for wire, schedule in zip(wirings, channels, strict=False):
             sources.append(TransportSource(schedule, 0))
-            ends.append(self._wire_dpch(DpchConfig(scenario, index), sources[-1]))
+            ends.append(wire(sources[-1]))
             self.msg_connect(self._last, "frames_done", sources[-1], "frames_done")
         if common := channels[len(sources) :]:
             sources.append(FusedSource("common_channels", common))
@@ -78,11 +92,20 @@ class Transmitter(LiveHierarchy):
         self.connect(self._sum_of(ends), self._last)
         return sources[0]
 
-    def _wire_dpch(self, config: DpchConfig, source: Any) -> Any:
+    def _multiplexed(self, config: ChannelConfig, source: Any, stages: Sequence[Any]) -> Any:
         multiplexer = frame_stages.trch_multiplexing(config)
         for trch in range(config.trch_count):
-            stages = (stage(config, trch) for stage in _TTI_STAGES)
-            self.connect((source, trch), *stages, (multiplexer, trch))
+            chain = (stage(config, trch) for stage in stages)
+            self.connect((source, trch), *chain, (multiplexer, trch))
+        return multiplexer
+
+    def _wire_uplink(self, config: UplinkConfig, source: Any) -> Any:
+        segmenter = frame_stages.physical_channel_segmentation(config)
+        self.connect(self._multiplexed(config, source, _UPLINK_TTI_STAGES), segmenter)
+        return self._spread_uplink(config, segmenter)
+
+    def _wire_dpch(self, config: DpchConfig, source: Any) -> Any:
+        multiplexer = self._multiplexed(config, source, _TTI_STAGES)
         segmenter, spreader = frame_stages.physical_channel_segmentation(config), spreading(config)
         self.connect(multiplexer, frame_stages.second_dtx_insertion(config), segmenter)
         between = frame_stages.second_interleaver(config), frame_stages.slot_mapping(config)

@@ -35,11 +35,11 @@ class TtiTrace:
 
 @dataclass(frozen=True, eq=False)
 class FrameTrace:
-    """One frame after each stage. `rate_matched` is by channel; the other lists are by DPDCH."""
+    """One frame after each stage. `pieces` is by channel, and rate matched; the rest, by DPDCH."""
 
     frame: Frame
     allocation: Allocation
-    rate_matched: list[Sources]
+    pieces: list[Sources]
     multiplexed: Sources
     segments: list[Sources]
     interleaved: list[Sources]

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..channel import Code, CodeFrame, PhysicalChannel
 from ..config import Uplink
@@ -15,6 +16,11 @@ from ..symbols import DTX, Sources
 from .budget import check_method
 from .chain import Chain, FrameTrace, chain_of
 from .codes import DPCCH_BRANCH, Branch, LongScrambling, dpdch_branches
+
+
+@lru_cache(maxsize=64)
+def _flat_weights(bits: int, gain: float) -> NDArray[np.float32]:
+    return np.full(bits, gain, np.float32)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +70,7 @@ class UplinkChannel(PhysicalChannel):
         for branch, own in zip(branches, bits, strict=True):
             pairs[:, branch.part] = own
         code = Code(branches[0].sf, branches[0].number, self.scrambling)
-        return CodeFrame(code, pairs.ravel(), np.full(pairs.size, gain, np.float32))
+        return CodeFrame(code, pairs.ravel(), _flat_weights(pairs.size, gain))
 
     def _codes_of(self, trace: FrameTrace) -> list[CodeFrame]:
         (control_gain, data_gain), branches = self.gains, dpdch_branches(trace.allocation)
@@ -75,4 +81,9 @@ class UplinkChannel(PhysicalChannel):
 
     def code_frames(self, period: Period) -> list[list[CodeFrame]]:
         """The DPCCH comes first. A branch that nothing uses holds DTX."""
-        return [self._codes_of(trace) for trace in self.chain.trace(period).frames]
+        return _code_frames(self, period)
+
+
+@lru_cache(maxsize=256)
+def _code_frames(channel: UplinkChannel, period: Period) -> list[list[CodeFrame]]:
+    return [channel._codes_of(trace) for trace in channel.chain.trace(period).frames]
