@@ -1,6 +1,6 @@
 id: umts_channel_coding
 label: Channel Coding
-category: '[UMTS]/Downlink Stages'
+category: '[UMTS]/Stages of Both Links'
 flags: [python]
 
 parameters:
@@ -24,7 +24,7 @@ outputs:
 
 asserts:
 - |-
-    ${ umts_grc.accepts(lambda: umts_grc.check_trch(config, trch)) }
+    ${ umts_grc.accepts(lambda: umts_grc.check_trch(config, trch, 'either')) }
 
 templates:
     imports: |-
@@ -36,7 +36,7 @@ documentation: |-
     Cuts a TTI into code blocks and codes them: convolutional at rate 1/2 or 1/3, turbo, or not at \
     all (TS 25.212, 4.2.2 and 4.2.3).
 
-    Configuration: the ID of a UMTS DPCH Config block.
+    Configuration: the ID of a UMTS DPCH Config or Uplink Config block.
 
     TrCH: the transport channel's number from 0, or its name in quotes.
 

@@ -57,22 +57,17 @@ templates:
         from gnuradio.umts import companion as umts_grc
     make: |-
         umts.coded_channels(${config}, ${frames})
-        % if sequences_on != 'None':
-        umts_grc.follow_sequences(self.${id}, ${sequences_on}, live=False)
-        % endif
-        % if power_db != 'None':
-        umts_grc.follow_power(self.${id}, ${power_db}, live=False)
-        % endif
+        self.${id}_live = umts_grc.LiveFields(self.${id}, ${sequences_on}, ${power_db})
     callbacks:
-    - umts_grc.follow_sequences(self.${id}, ${sequences_on})
-    - umts_grc.follow_power(self.${id}, ${power_db})
+    - self.${id}_live.set_sequences(${sequences_on})
+    - self.${id}_live.set_power(${power_db})
 
 documentation: |-
-    All that comes before rate matching: the transport block source, CRC attachment and channel \
+    All that comes before rate matching in the downlink: the transport block source, CRC attachment and channel \
     coding, with one output for each transport channel. It turns the gap pattern sequences into \
     the tags that the stages act on.
 
-    Configuration: the ID of a UMTS DPCH Config block.
+    Configuration: the ID of a UMTS DPCH Config or Uplink Config block.
 
     Frames: how many frames to send. 0 is no end.
 
@@ -86,7 +81,7 @@ documentation: |-
     commands are start_sequence, stop_sequence and set_power (with power_db). status tells the CFN \
     at which each took effect. pdus takes blocks for a transport channel whose data are pdu.
 
-    Connect frames_done to the port of that name on Pulse Shaping or DPCH Modulator. Otherwise the \
+    Connect frames_done to the port of that name on Pulse Shaping or a modulator. Otherwise the \
     source runs seconds ahead of the signal, and live changes come that late.
 
 file_format: 1

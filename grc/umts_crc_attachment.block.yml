@@ -1,6 +1,6 @@
 id: umts_crc_attachment
 label: CRC Attachment
-category: '[UMTS]/Downlink Stages'
+category: '[UMTS]/Stages of Both Links'
 flags: [python]
 
 parameters:
@@ -24,7 +24,7 @@ outputs:
 
 asserts:
 - |-
-    ${ umts_grc.accepts(lambda: umts_grc.check_trch(config, trch)) }
+    ${ umts_grc.accepts(lambda: umts_grc.check_trch(config, trch, 'either')) }
 
 templates:
     imports: |-
@@ -35,7 +35,7 @@ templates:
 documentation: |-
     Adds the CRC to each transport block of a TTI (TS 25.212, 4.2.1).
 
-    Configuration: the ID of a UMTS DPCH Config block.
+    Configuration: the ID of a UMTS DPCH Config or Uplink Config block.
 
     TrCH: the transport channel's number from 0, or its name in quotes.
 

@@ -31,11 +31,11 @@ inputs:
     multiplicity: ${ config.code_count }
 
 outputs:
--   domain: stream
-    dtype: complex
 -   domain: message
     id: frames_done
     optional: true
+-   domain: stream
+    dtype: complex
 
 asserts:
 - |-

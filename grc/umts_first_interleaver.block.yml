@@ -1,6 +1,6 @@
 id: umts_first_interleaver
 label: 1st Interleaver + p
-category: '[UMTS]/Downlink Stages'
+category: '[UMTS]/Stages of Both Links'
 flags: [python]
 
 parameters:
@@ -24,7 +24,7 @@ outputs:
 
 asserts:
 - |-
-    ${ umts_grc.accepts(lambda: umts_grc.check_trch(config, trch)) }
+    ${ umts_grc.accepts(lambda: umts_grc.check_trch(config, trch, 'either')) }
 
 templates:
     imports: |-
@@ -34,9 +34,9 @@ templates:
 
 documentation: |-
     Puts p bits in the columns of the frames that are compressed by puncturing, and interleaves \
-    the TTI (TS 25.212, 4.2.5). The p bits hold the place of the gap.
+    the TTI (TS 25.212, 4.2.5). The p bits hold the place of the gap. The uplink has none.
 
-    Configuration: the ID of a UMTS DPCH Config block.
+    Configuration: the ID of a UMTS DPCH Config or Uplink Config block.
 
     TrCH: the transport channel's number from 0, or its name in quotes.
 

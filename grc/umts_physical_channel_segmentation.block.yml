@@ -1,6 +1,6 @@
 id: umts_physical_channel_segmentation
 label: PhCH Segmentation + Gap
-category: '[UMTS]/Downlink Stages'
+category: '[UMTS]/Stages of Both Links'
 flags: [python]
 
 parameters:
@@ -21,7 +21,7 @@ outputs:
 
 asserts:
 - |-
-    ${ umts_grc.accepts(lambda: umts_grc.check_config(config)) }
+    ${ umts_grc.accepts(lambda: umts_grc.check_config(config, 'either')) }
 
 templates:
     imports: |-
@@ -34,7 +34,7 @@ documentation: |-
     for the gap, and cuts the frame among the codes, with one output each. Under rule r1-00-0121 \
     the p bits stay until slot mapping.
 
-    Configuration: the ID of a UMTS DPCH Config block.
+    Configuration: the ID of a UMTS DPCH Config or Uplink Config block.
 
     A packet has a byte for each bit: 0, 1, 2 (DTX) or 3 (p). The stage acts on the packet's tags \
     alone. A packet of the wrong length or with a missing tag ends the flowgraph with an error.

@@ -1,6 +1,6 @@
 id: umts_pulse_shaping
 label: Pulse Shaping
-category: '[UMTS]/Downlink Stages'
+category: '[UMTS]/Stages of Both Links'
 flags: [python]
 
 parameters:

@@ -1,6 +1,6 @@
 id: umts_second_interleaver
 label: 2nd Interleaver
-category: '[UMTS]/Downlink Stages'
+category: '[UMTS]/Stages of Both Links'
 flags: [python]
 
 parameters:
@@ -22,7 +22,7 @@ outputs:
 
 asserts:
 - |-
-    ${ umts_grc.accepts(lambda: umts_grc.check_config(config)) }
+    ${ umts_grc.accepts(lambda: umts_grc.check_config(config, 'either')) }
 
 templates:
     imports: |-
@@ -34,7 +34,7 @@ documentation: |-
     Interleaves each code's frame over 30 columns (TS 25.212, 4.2.11). It has an input and an \
     output for each code.
 
-    Configuration: the ID of a UMTS DPCH Config block.
+    Configuration: the ID of a UMTS DPCH Config or Uplink Config block.
 
     A packet has a byte for each bit: 0, 1, 2 (DTX) or 3 (p). The stage acts on the packet's tags \
     alone. A packet of the wrong length or with a missing tag ends the flowgraph with an error.

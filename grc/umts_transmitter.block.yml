@@ -18,7 +18,8 @@ parameters:
     options: [
         rmc-12.2, rmc-12.2-punctured, rmc-12.2-sf2, rmc-64, rmc-64-punctured, rmc-64-sf2,
         rmc-144, rmc-144-punctured, rmc-144-sf2, rmc-384, rmc-384-punctured, rmc-384-sf2,
-        amr-12.2, tm1-16, tm1-64]
+        amr-12.2, tm1-16, tm1-64,
+        uplink-12.2, uplink-12.2-sf2, uplink-12.2-higher-layer]
     hide: ${ 'none' if source == 'preset' else 'all' }
 -   id: file
     label: File
@@ -104,15 +105,10 @@ templates:
             ${preset},
         % endif
             ${sample_rate}, ${backoff_db}, ${frames}, '${engine}', ${overrides})
-        % if sequences_on != 'None':
-        umts_grc.follow_sequences(self.${id}, ${sequences_on}, ${channel}, live=False)
-        % endif
-        % if power_db != 'None':
-        umts_grc.follow_power(self.${id}, ${power_db}, ${channel}, live=False)
-        % endif
+        self.${id}_live = umts_grc.LiveFields(self.${id}, ${sequences_on}, ${power_db}, ${channel})
     callbacks:
-    - umts_grc.follow_sequences(self.${id}, ${sequences_on}, ${channel})
-    - umts_grc.follow_power(self.${id}, ${power_db}, ${channel})
+    - self.${id}_live.set_sequences(${sequences_on})
+    - self.${id}_live.set_power(${power_db})
 
 documentation: |-
     A whole scenario as samples. The tags umts_frame and umts_gap mark frames and gaps.

@@ -1,6 +1,6 @@
 id: umts_transport_block_source
 label: Transport Block Source
-category: '[UMTS]/Downlink Stages'
+category: '[UMTS]/Stages of Both Links'
 flags: [python]
 
 parameters:
@@ -57,21 +57,16 @@ templates:
         from gnuradio.umts import companion as umts_grc
     make: |-
         umts.transport_block_source(${config}, ${frames})
-        % if sequences_on != 'None':
-        umts_grc.follow_sequences(self.${id}, ${sequences_on}, live=False)
-        % endif
-        % if power_db != 'None':
-        umts_grc.follow_power(self.${id}, ${power_db}, live=False)
-        % endif
+        self.${id}_live = umts_grc.LiveFields(self.${id}, ${sequences_on}, ${power_db})
     callbacks:
-    - umts_grc.follow_sequences(self.${id}, ${sequences_on})
-    - umts_grc.follow_power(self.${id}, ${power_db})
+    - self.${id}_live.set_sequences(${sequences_on})
+    - self.${id}_live.set_power(${power_db})
 
 documentation: |-
     Sends a packet for each TTI of each transport channel, with one output each. It turns the gap \
     pattern sequences into the tags that the stages act on.
 
-    Configuration: the ID of a UMTS DPCH Config block.
+    Configuration: the ID of a UMTS DPCH Config or Uplink Config block.
 
     Frames: how many frames to send. 0 is no end.
 
@@ -85,7 +80,7 @@ documentation: |-
     commands are start_sequence, stop_sequence and set_power (with power_db). status tells the CFN \
     at which each took effect. pdus takes blocks for a transport channel whose data are pdu.
 
-    Connect frames_done to the port of that name on Pulse Shaping or DPCH Modulator. Otherwise the \
+    Connect frames_done to the port of that name on Pulse Shaping or a modulator. Otherwise the \
     source runs seconds ahead of the signal, and live changes come that late.
 
 file_format: 1

@@ -1,6 +1,6 @@
 id: umts_trch_multiplexing
 label: TrCH Multiplexing
-category: '[UMTS]/Downlink Stages'
+category: '[UMTS]/Stages of Both Links'
 flags: [python]
 
 parameters:
@@ -21,7 +21,7 @@ outputs:
 
 asserts:
 - |-
-    ${ umts_grc.accepts(lambda: umts_grc.check_config(config)) }
+    ${ umts_grc.accepts(lambda: umts_grc.check_config(config, 'either')) }
 
 templates:
     imports: |-
@@ -33,7 +33,7 @@ documentation: |-
     Joins one frame of each transport channel (TS 25.212, 4.2.8). Input n is transport channel n, \
     and all inputs must carry the same CFNs.
 
-    Configuration: the ID of a UMTS DPCH Config block.
+    Configuration: the ID of a UMTS DPCH Config or Uplink Config block.
 
     A packet has a byte for each bit: 0, 1, 2 (DTX) or 3 (p). The stage acts on the packet's tags \
     alone. A packet of the wrong length or with a missing tag ends the flowgraph with an error.

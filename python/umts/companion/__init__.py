@@ -1,7 +1,7 @@
 """What the block definitions in grc/ call.
 
-Scripts that GRC has generated call `find_file`, `follow_power` and `follow_sequences`, so those
-must keep working. The others run only inside GRC.
+Scripts that GRC has generated call `find_file` and `LiveFields`, so those must keep working.
+The others run only inside GRC.
 """
 
 from .checks import (
@@ -16,9 +16,10 @@ from .checks import (
 )
 from .editor import configuration, preview
 from .paths import find_file
-from .widgets import follow_power, follow_sequences
+from .widgets import LiveFields
 
 __all__ = [
+    "LiveFields",
     "accepts",
     "check_config",
     "check_live",
@@ -29,7 +30,5 @@ __all__ = [
     "check_trch",
     "configuration",
     "find_file",
-    "follow_power",
-    "follow_sequences",
     "preview",
 ]

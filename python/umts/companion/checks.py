@@ -1,10 +1,9 @@
 """Checks of a block's fields. GRC's own assertions show their source, but not the cause."""
 
 from collections.abc import Callable, Sequence
-from types import SimpleNamespace
 from typing import Any
 
-from ..blocks.config import DpchConfig
+from ..blocks.config import ChannelConfig, DpchConfig, UplinkConfig
 from ..engine import kernels
 from ..engine.control import Control
 from ..engine.fused import schedules
@@ -13,7 +12,13 @@ from ..phy.config import Scenario
 from ..scenario import load_scenario
 from .editor import Unusable, current_block
 from .paths import find_file
-from .widgets import follow_power, follow_sequences
+from .widgets import LiveFields
+
+_CONFIGS = {
+    "downlink": (DpchConfig, "a DPCH Config"),
+    "uplink": (UplinkConfig, "an Uplink Config"),
+    "either": (ChannelConfig, "a DPCH Config or Uplink Config"),
+}
 
 
 def accepts(attempt: Callable[[], object]) -> bool:
@@ -28,17 +33,18 @@ def accepts(attempt: Callable[[], object]) -> bool:
     return True
 
 
-def check_config(config: object) -> DpchConfig | None:
-    """None if the configuration is bad, which its own block reports."""
+def check_config(config: object, link: str = "downlink") -> Any:
+    """The configuration, or None if it is bad, which its own block reports."""
     if isinstance(config, Unusable):
         return None
-    if not isinstance(config, DpchConfig):
-        raise InputError(f"Configuration must be the ID of a DPCH Config block, not {config!r}")
+    kind, blocks = _CONFIGS[link]
+    if not isinstance(config, kind):
+        raise InputError(f"Configuration must be the ID of {blocks} block, not {config!r}")
     return config
 
 
-def check_trch(config: object, trch: int | str) -> None:
-    if usable := check_config(config):
+def check_trch(config: object, trch: int | str, link: str = "downlink") -> None:
+    if usable := check_config(config, link):
         usable._trch_index(trch)
 
 
@@ -57,22 +63,12 @@ def check_scenario(source: str, preset: str, file: str, overrides: Sequence[str]
     return load_scenario(find_file(file, flowgraph_file) if source == "file" else preset, overrides)
 
 
-def check_live(scenario: Scenario, sequences_on: object, power_db: Any, channel: str) -> None:
+def check_live(scenario: Scenario, sequences_on: object, power_db: object, channel: str) -> None:
     """Try the first values of the live fields."""
     if sequences_on is not None or power_db is not None or channel:
-        # The callbacks need only a block's commands, which its control has too.
-        control = Control(schedules(scenario))
-        control._schedule(channel)
-        source = SimpleNamespace(
-            _control=control,
-            set_power=control.set_power,
-            start_sequence=control.start_sequence,
-            stop_sequence=control.stop_sequence,
-        )
-        follow_sequences(source, sequences_on, channel, live=False)
-        follow_power(source, power_db, channel, live=False)
+        LiveFields(Control(schedules(scenario)), sequences_on, power_db, channel)
 
 
-def check_source(config: object, sequences_on: object, power_db: Any) -> None:
-    if usable := check_config(config):
-        check_live(usable.scenario, sequences_on, power_db, usable.dpch.name)
+def check_source(config: object, sequences_on: object, power_db: object) -> None:
+    if usable := check_config(config, "either"):
+        check_live(usable.scenario, sequences_on, power_db, usable._cctrch.name)

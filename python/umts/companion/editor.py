@@ -4,7 +4,7 @@ import inspect
 from dataclasses import dataclass
 from typing import Any
 
-from ..blocks.config import DpchConfig
+from ..blocks.config import ChannelConfig
 from ..errors import InputError
 
 
@@ -33,20 +33,20 @@ class Unusable:
         return "not usable"
 
 
-def configuration() -> DpchConfig:
+def configuration() -> ChannelConfig:
     """The current block's value, from the very code that is generated for it."""
     block = current_block()
     flowgraph = block.parent_flowgraph
     code = block.get_var_make().split(" = ", 2)[2]
     names = {**flowgraph.namespace, "__file__": flowgraph.grc_file_path}
     try:
-        config: DpchConfig = flowgraph.evaluate(code, names)
+        config: ChannelConfig = flowgraph.evaluate(code, names)
     except (NameError, SyntaxError) as error:
         raise InputError(f"a field cannot be evaluated: {error}") from None
     return config
 
 
-def preview() -> DpchConfig | Unusable:
+def preview() -> ChannelConfig | Unusable:
     """The configuration. Its port counts are saved in the flowgraph, for when it turns bad."""
     counts = [current_block().params[key] for key in ("last_trch_count", "last_code_count")]
     try:

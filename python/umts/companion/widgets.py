@@ -1,56 +1,57 @@
-"""Live control from variables.
-
-GRC repeats a callback whenever any variable in it is set, so these act only on a change.
-An exception in a Qt slot aborts the program, so a refusal is only a warning.
-"""
+"""Live control from variables."""
 
 import sys
 from collections.abc import Callable, Iterable
-from functools import partial
 from typing import Any
 
+from ..engine.control import Control
 from ..errors import InputError
 
 
-def _settings(block: Any) -> dict[object, object]:
-    """What the variables have last achieved on this block."""
-    settings: dict[object, object] = vars(block).setdefault("_followed", {})
-    return settings
+class LiveFields:
+    """Makes a source, or its Control, follow the Live Control fields. None leaves a setting alone.
 
+    GRC repeats a callback whenever any variable in it is set, so only changes are passed on.
+    A first value that is refused raises InputError. A later one gives only a warning, because an
+    exception in a Qt slot aborts the program.
+    """
 
-def _attempt(command: Callable[[], None], live: bool) -> None:
-    try:
-        command()
-    except InputError as error:
-        if not live:
-            raise
-        print(f"gr-umts: warning: a change was refused: {error}", file=sys.stderr)
+    def __init__(self, source: Any, sequences_on: object, power_db: Any, channel: str = "") -> None:
+        control = source if isinstance(source, Control) else source._control
+        sequences = control._schedule(channel).channel.config.compressed_mode
+        self._source, self._channel = source, channel
+        self._on = {index: sequence.active for index, sequence in enumerate(sequences)}
+        self._power_db = None
+        self._switch(sequences_on)
+        self._level(power_db)
 
+    def set_sequences(self, on: object) -> None:
+        """Switch the first sequence or, with a list, each sequence."""
+        self._try(self._switch, on)
 
-def _set_power(block: Any, power_db: float, channel: str) -> None:
-    if _settings(block).get(channel) != power_db:
-        block.set_power(power_db, channel=channel)
-        _settings(block)[channel] = power_db
+    def set_power(self, power_db: float | None) -> None:
+        self._try(self._level, power_db)
 
+    @staticmethod
+    def _try(change: Callable[[Any], None], value: object) -> None:
+        try:
+            change(value)
+        except InputError as error:
+            print(f"gr-umts: warning: a change was refused: {error}", file=sys.stderr)
 
-def _switch(block: Any, index: int, on: bool, channel: str) -> None:
-    schedule = block._control._schedule(channel)
-    sequence = schedule.channel.config.compressed_mode[block._control._sequence(schedule, index)]
-    if _settings(block).get((channel, index), sequence.active) != on:
-        (block.start_sequence if on else block.stop_sequence)(index, channel=channel)
-        _settings(block)[channel, index] = on
+    def _switch(self, on: object) -> None:
+        if isinstance(on, str):
+            raise InputError(f"Sequences On must be True, False, None or a list, not {on!r}")
+        states = on if isinstance(on, Iterable) else [on]
+        wanted = [(bool(state), index) for index, state in enumerate(states) if state is not None]
+        # Stopping comes first, to make room for a sequence whose gaps would collide.
+        for state, index in sorted(wanted):
+            if state != self._on.get(index, False):
+                command = self._source.start_sequence if state else self._source.stop_sequence
+                command(index, channel=self._channel)
+                self._on[index] = state
 
-
-def follow_power(block: Any, power_db: float | None, channel: str = "", live: bool = True) -> None:
-    """Set a channel's level, unless it is None. Unless `live`, a refusal is raised."""
-    if power_db is not None:
-        _attempt(partial(_set_power, block, power_db, channel), live)
-
-
-def follow_sequences(block: Any, on: object, channel: str = "", live: bool = True) -> None:
-    """Switch the first sequence or, with a list, each sequence. None leaves one alone."""
-    states = on if isinstance(on, Iterable) else [on]
-    wanted = [(bool(state), index) for index, state in enumerate(states) if state is not None]
-    # Stopping comes first, to make room for a sequence whose gaps would collide.
-    for state, index in sorted(wanted):
-        _attempt(partial(_switch, block, index, state, channel), live)
+    def _level(self, power_db: Any) -> None:
+        if power_db is not None and power_db != self._power_db:
+            self._source.set_power(power_db, channel=self._channel)
+            self._power_db = power_db
