@@ -86,9 +86,14 @@ class FormatChooser:
             )
             for k in range(len(gaps))
         ]
-        candidates = self._fullest_first if FREE in asked[0] else self._fullest_first[:1]
-        for fits in (self._prefers, self._may_send):
-            for candidate in candidates:
+        candidates = [
+            combination
+            for combination in self._fullest_first
+            if all(tf in (FREE, c) for tf, c in zip(asked[0], combination, strict=True))
+        ]
+        # Where every candidate is punctured too far, the lightest is the least so.
+        for fits, in_order in ((self._prefers, candidates), (self._may_send, candidates[::-1])):
+            for candidate in in_order:
                 tfcis = [
                     self._tfci.get(
                         tuple(c if tf == FREE else tf for tf, c in zip(row, candidate, strict=True))

@@ -66,7 +66,7 @@ def boosts_db(config: Cctrch, period: Period) -> list[float]:
     `auto` is 3 dB for SF/2. For puncturing it makes up, over each TTI, for the idle slots.
     """
     applying: list[list[float]] = [[] for _ in period]
-    punctured = [0] * len(period)
+    punctured: dict[int, CompressedFrame] = {}
     for frame, (_, gap) in enumerate(period):
         if gap is None:
             continue
@@ -74,13 +74,15 @@ def boosts_db(config: Cctrch, period: Period) -> list[float]:
             applying[frame].append(gap.boost_db)
         elif gap.method == "sf/2":
             applying[frame].append(3.0)
-        elif gap.method == "puncturing":
-            punctured[frame] = gap.slots
+        if gap.method == "puncturing":
+            punctured[frame] = gap
     for length in {trch.frames for trch in config.trch}:
         slots = FRAME_SLOTS * length
         for frame, boosts in enumerate(applying):
             start = frame - frame % length
-            if idle := sum(punctured[start : start + length]):
+            gaps = [gap for k, gap in punctured.items() if start <= k < start + length]
+            if any(gap.boost_db == "auto" for gap in gaps):
+                idle = sum(gap.slots for gap in gaps)
                 boosts.append(10 * math.log10(slots / (slots - idle)))
     return [max(boosts, default=0.0) for boosts in applying]
 
