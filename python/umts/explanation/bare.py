@@ -1,0 +1,99 @@
+"""Downlink rate matching and 1st interleaving of one TTI that is given only by its sizes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, check_count
+from ..phy.coding import CodingLayout, ceil_div
+from ..phy.config import Dpch, PuncturingRule
+from ..phy.downlink.budget import TtiBudget, downlink_patterns
+from ..phy.downlink.stages import Stages
+from ..phy.interleaving import split_evenly
+from ..phy.symbols import Sources, numbered
+from .link import Row, label, pattern_rows
+from .pictures.interleaver import draw_interleaver
+from .tti_text import bare_title
+
+_MOST_BITS = 1_000_000
+_TTI_FRAMES = (1, 2, 4, 8)
+
+
+@dataclass(frozen=True, eq=False)
+class BareTti:
+    """The bits are numbered from 1, as in the slides of R1-00-0172."""
+
+    budget: TtiBudget
+    coded: Sources
+    rate_matched: Sources
+    pieces: list[Sources]
+
+    def to_dict(self) -> Row:
+        matched = self.rate_matched
+        copies = np.bincount(matched[matched >= 0], minlength=len(self.coded) + 1)[self.coded]
+        return {
+            "coded": len(self.coded),
+            "delta_n": self.budget.delta,
+            "p_bits": list(self.budget.p_bits),
+            "patterns": pattern_rows(self.budget.patterns),
+            "punctured": self.coded[copies == 0].tolist(),
+            "repeated": self.coded[copies > 1].tolist(),
+            "rate_matched": list(map(label, matched.tolist())),
+            "frames": [list(map(label, piece.tolist())) for piece in self.pieces],
+        }
+
+    def interleaver(self) -> Any:
+        title, frames = bare_title(self.to_dict()), range(len(self.pieces))
+        return draw_interleaver(
+            title, self.coded, self.rate_matched, np.concatenate(self.pieces), frames
+        )
+
+    def follow(self, bit: int) -> Row:
+        bit = check_count("the coded bit", bit, 1, len(self.coded))
+        sent = [
+            {"frame": frame, "position": position}
+            for frame, piece in enumerate(self.pieces)
+            for position in np.flatnonzero(piece == bit).tolist()
+        ]
+        return {"bit": bit, "sent": sent}
+
+
+def _p_bits(given: Sequence[int] | None, frames: int | None) -> tuple[int, ...]:
+    frames = len(given or [0]) if frames is None else frames
+    if frames not in _TTI_FRAMES:
+        raise InputError(f"a TTI has 1, 2, 4 or 8 frames, not {frames}")
+    if given is not None and len(given) != frames:
+        raise InputError(f"give the p bits of each of the {frames} frames, not of {len(given)}")
+    return tuple(check_count("a frame's p bits", count) for count in given or [0] * frames)
+
+
+def bare_tti(
+    coded: int,
+    frames: int | None,
+    delta: int,
+    p_bits: Sequence[int] | None,
+    turbo: bool,
+    rule: PuncturingRule,
+) -> BareTti:
+    """N coded bits change by dN - Np. DTX fills the last row of the interleaver."""
+    coded = check_count("the coded bits", coded, 1, _MOST_BITS)
+    delta = check_count("dN", delta, 1 - coded, _MOST_BITS)
+    p_bits = _p_bits(p_bits, frames)
+    rows = ceil_div(coded + delta, len(p_bits))
+    if turbo and coded % 3:
+        raise InputError(f"a turbo code gives a multiple of 3 bits, not {coded}")
+    if max(p_bits) > rows:
+        raise InputError(f"a frame of {rows} bits cannot hold {max(p_bits)} p bits")
+    if sum(p_bits) >= coded + delta:
+        raise InputError(f"{sum(p_bits)} p bits leave nothing of N + dN = {coded + delta} bits")
+    patterns = downlink_patterns(delta, sum(p_bits), coded, turbo, rule != "ts25.212")
+    unknown = CodingLayout(0, 0, 0, "none")
+    budget = TtiBudget(unknown, delta, coded, p_bits, rows * len(p_bits), patterns)
+    # Of its DPCH, a TTI's stages heed only the rule.
+    stages = Stages(Dpch(name="", slot_format=0, codes=(0,), power_db=0, puncturing_rule=rule))
+    bits = numbered(coded, 1)
+    matched = stages.rate_matching(bits, budget)
+    interleaved = stages.first_interleaving(stages.first_dtx_insertion(matched, budget), budget)
+    return BareTti(budget, bits, matched, split_evenly(interleaved, len(p_bits)))

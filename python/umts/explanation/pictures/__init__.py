@@ -1,0 +1,1 @@
+"""The explanation's pictures, as Matplotlib figures."""

@@ -1,0 +1,168 @@
+"""The explanation of a whole scenario, as data, text and pictures."""
+
+import copy
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from ..errors import InputError, check_count
+from ..phy.cell import physical_channels
+from ..phy.channel import PhysicalChannel
+from ..phy.config import Scenario
+from ..scenario import ScenarioSource, load_scenario
+from ..scenario.text import suggestion
+from .counts import bit_counts
+from .following import follow, stage_output, tti_heading, tti_with
+from .gap_times import sequence_row, telling_frames, timeline_rows
+from .link import Row, downlink_codes
+from .pictures.code_tree import draw_code_tree
+from .pictures.interleaver import draw_interleaver
+from .pictures.timeline import draw_timeline
+from .subject import Subject, link_of
+from .text import scenario_text
+from .tti_text import tti_title
+
+FORMAT_VERSION = 1
+_MOST_FRAMES = 4096
+_FRAMES_SEARCHED = 256
+
+
+def _index(kind: str, name: str, names: Sequence[str]) -> int:
+    if name not in names:
+        hint = suggestion(str(name), names) if names else "the scenario has none"
+        raise InputError(f"there is no {kind} named {name!r}: {hint}")
+    return names.index(name)
+
+
+def _channel_row(channel: PhysicalChannel) -> Row:
+    link = link_of(channel)
+    normal, halved = link.codes() if link else downlink_codes(channel)
+    return {
+        "name": channel.name,
+        "dedicated": link is not None,
+        "power_db": round(channel.power_db, 4),
+        "offset": channel.offset,
+        "codes": normal,
+        "sf2_codes": halved,
+    }
+
+
+class Explanation:
+    """What `explain` returns. `print` it for the text; pictures are Matplotlib figures.
+
+    Pictures and `follow` are of the first DPCH that has gaps, unless `explain` was given one.
+    `trch` defaults to its first transport channel, and `frame` to that of the first TTI that
+    has both a gap and bits.
+    """
+
+    def __init__(self, scenario: Scenario, dpch: str | None, frames: int | None) -> None:
+        self._scenario = scenario
+        self._channels = physical_channels(scenario)
+        self._subjects = [
+            Subject(channel, link, scenario.cell.start_sfn)
+            for channel in self._channels
+            if (link := link_of(channel))
+        ]
+        if dpch is not None:
+            names = [subject.config.name for subject in self._subjects]
+            self._subjects = [self._subjects[_index("DPCH", dpch, names)]]
+        self._frames = None if frames is None else check_count("frames", frames, 1, _MOST_FRAMES)
+
+    def _timeline(self, subject: Subject) -> list[Row]:
+        frames = range(self._frames) if self._frames else telling_frames(subject)
+        return list(timeline_rows(subject, frames))
+
+    def _dpch_row(self, subject: Subject) -> Row:
+        return {
+            "name": subject.config.name,
+            "settings": subject.link.settings(),
+            **bit_counts(subject),
+            "sequences": [sequence_row(subject, s) for s in subject.config.compressed_mode],
+            "timeline": self._timeline(subject),
+        }
+
+    @cached_property
+    def _data(self) -> Row:
+        cell, uplink = self._scenario.cell, self._scenario.uplink
+        return {
+            "version": FORMAT_VERSION,
+            "link": "uplink" if uplink else "downlink",
+            "scrambling_code": (uplink or cell).scrambling_code,
+            "start_sfn": cell.start_sfn,
+            "channels": list(map(_channel_row, self._channels)),
+            "dpch": list(map(self._dpch_row, self._subjects)),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `gr-umts explain --json` prints."""
+        return copy.deepcopy(self._data)
+
+    def text(self, *, full: bool = False) -> str:
+        """Unless `full`, long tables are cut short."""
+        return scenario_text(self._data, full, every_timeline=self._frames is not None)
+
+    def __repr__(self) -> str:
+        return self.text()
+
+    def _subject(self) -> Subject:
+        if not self._subjects:
+            raise InputError("the scenario has no DPCH, so only its code tree can be shown")
+        return next((subject for subject in self._subjects if subject.gaps), self._subjects[0])
+
+    def _tti(self, trch: str | None, frame: int | None) -> tuple[Subject, int, int]:
+        subject = self._subject()
+        names = [channel.name for channel in subject.config.trch]
+        if not names:
+            raise InputError(f"{subject.config.name} has no transport channel")
+        index = 0 if trch is None else _index("transport channel", trch, names)
+        if frame is not None:
+            return subject, index, check_count("frame", frame)
+        compressed = sorted(n for r in subject.gaps for n in r.frames(r.first + _FRAMES_SEARCHED))
+        candidates = [*compressed[:_FRAMES_SEARCHED], *range(_FRAMES_SEARCHED)]
+        filled = (n for n in candidates if tti_with(subject, index, n)[1].layout.coded_bits)
+        return subject, index, next(filled, 0)
+
+    def follow(
+        self, bit: int, *, trch: str | None = None, frame: int | None = None
+    ) -> dict[str, Any]:
+        """Where a coded bit of the TTI that holds `frame` goes. `sent` is empty if punctured."""
+        return follow(*self._tti(trch, frame), bit)
+
+    def timeline(self) -> Any:
+        """Each field of each slot, a row for each frame."""
+        subject = self._subject()
+        return draw_timeline(subject, self._timeline(subject))
+
+    def code_tree(self) -> Any:
+        """The codes in use, and those that SF/2 borrows."""
+        return draw_code_tree(list(map(_channel_row, self._channels)))
+
+    def interleaver(self, *, trch: str | None = None, frame: int | None = None) -> Any:
+        """The 1st interleaver in the TTI that holds `frame`."""
+        subject, index, frame = self._tti(trch, frame)
+        start, tti = tti_with(subject, index, frame)
+        title = tti_title(tti_heading(subject, start, tti))
+        if not tti.layout.coded_bits:
+            raise InputError(f"there is nothing to draw: {title} has no bits")
+        if self._scenario.uplink:
+            title += ", before rate matching"
+        coded, matched, interleaved = (
+            stage_output(subject, tti, start, stage)
+            for stage in ("channel_coding", "rate_matching", "first_interleaver")
+        )
+        frames = range(start + tti.first_frame, start + tti.first_frame + len(tti.frames))
+        return draw_interleaver(title, coded, matched, interleaved, frames)
+
+
+def explain(
+    scenario: ScenarioSource,
+    *,
+    dpch: str | None = None,
+    frames: int | None = None,
+    overrides: Sequence[str] = (),
+) -> Explanation:
+    """What a scenario does, as `gr-umts explain` shows it.
+
+    `dpch` names the only DPCH to explain. With `frames`, timelines show that many first frames.
+    """
+    return Explanation(load_scenario(scenario, overrides), dpch, frames)
