@@ -2,17 +2,20 @@
 
 import argparse
 import sys
-from collections.abc import Generator
-from contextlib import closing
+from collections.abc import Callable, Generator
+from contextlib import closing, suppress
+from functools import partial
 
 from ..channel_model.looping import least_loop_frames
 from ..errors import InputError
 from ..generation import DEFAULT_FRAMES, Signal
+from ..phy.cell import physical_channels
 from ..phy.channel import Chips
 from ..phy.looping import continuous_data_frames, seamless_frames
 from ..phy.pulse import samples_per_chip
 from ..recording.formats import SampleFormat
 from ..recording.writing import recording_paths, write_recording, write_samples
+from ..vectors import dumping
 from . import options
 from .channel_options import add_channel_options, conditions_of
 
@@ -22,9 +25,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o",
         "--output",
-        required=True,
         metavar="NAME",
         help="writes NAME.sigmf-data and NAME.sigmf-meta; - is standard output",
+    )
+    parser.add_argument(
+        "--dump",
+        metavar="DIR",
+        help="write a $readmemh file for each stage and channel; -o may then be left out",
     )
     parser.add_argument(
         "--frames",
@@ -80,8 +87,7 @@ def _report(signal: Signal) -> None:
             )
 
 
-def run(arguments: argparse.Namespace) -> None:
-    signal, sample_format = _signal(arguments), SampleFormat.named(arguments.format)
+def _write(arguments: argparse.Namespace, signal: Signal, sample_format: SampleFormat) -> None:
     with closing(_with_progress(signal)) as chunks:
         if arguments.output != "-":
             write_recording(arguments.output, signal, chunks, sample_format, arguments.checksum)
@@ -93,4 +99,38 @@ def run(arguments: argparse.Namespace) -> None:
             raise InputError("standard output is a terminal: pipe the samples, or give -o a name")
         else:
             write_samples(sys.stdout.buffer, chunks, sample_format)
+
+
+def _write_with_dump(
+    arguments: argparse.Namespace, signal: Signal, write: Callable[[], None]
+) -> None:
+    """A recording that fails leaves the earlier dump too, so that the two still belong together."""
+    frames = signal.frames * len(physical_channels(signal.scenario))
+    with (
+        options.progress_bar(frames, "frame") as bar,
+        dumping(arguments.dump, signal, bar.update) as limited,
+    ):
+        bar.close()
+        # A reader that stops early has all that it wanted.
+        with suppress(BrokenPipeError):
+            if arguments.output is not None:
+                write()
+    options.say(f"wrote the test vectors of {signal.frames} frames in {arguments.dump}")
+    if limited:
+        options.say(
+            f"{limited} chips of signal.mem were limited; a larger --backoff-db avoids that"
+        )
+    if not signal.conditions.is_clear:
+        options.say("the test vectors are the transmitter's: the radio channel is not in them")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if arguments.output is None and arguments.dump is None:
+        raise InputError("give -o NAME for a recording, or --dump DIR for test vectors")
+    signal, sample_format = _signal(arguments), SampleFormat.named(arguments.format)
+    write = partial(_write, arguments, signal, sample_format)
+    if arguments.dump is None:
+        write()
+    else:
+        _write_with_dump(arguments, signal, write)
     _report(signal)

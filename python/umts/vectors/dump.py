@@ -1,0 +1,148 @@
+"""All the files of a dump, and their manifest."""
+
+import json
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..channel_model.conditions import CLEAR
+from ..generation import Signal
+from ..phy.cell import physical_channels
+from ..phy.channel import Chips, PhysicalChannel
+from ..phy.pulse import output_gain
+from ..phy.timing import CFN_PERIOD, CHIP_RATE, FRAME_CHIPS, OFFSET_CHIPS
+from ..recording.formats import SampleFormat
+from ..scenario import scenario_data
+from ..version import __version__
+from .encodings import ENCODINGS, SAMPLE
+from .folder import FORMAT_NAME, MANIFEST, staged
+from .packets import ChannelPackets, Packet
+from .vector_file import VectorFile
+
+FORMAT_VERSION = 1
+_SAMPLES = SampleFormat.named("ci16_le")
+_LONGEST_NAME = 40
+
+
+def _file_names(names: Iterable[str]) -> list[str]:
+    """Each name as a part of a file's name, different from the others in any letter case."""
+    taken: dict[str, str] = {}
+    for name in names:
+        safe = re.sub(r"[^\w-]|^-", "_", name[:_LONGEST_NAME], flags=re.ASCII) or "_"
+        while safe.lower() in taken:
+            safe += f"_{len(taken)}"
+        taken[safe.lower()] = safe
+    return list(taken.values())
+
+
+def _whole_frames(chunks: Iterable[Chips]) -> Iterator[Chips]:
+    rest = np.zeros(0, np.complex64)
+    for chunk in chunks:
+        rest = np.concatenate([rest, chunk])
+        while len(rest) >= FRAME_CHIPS:
+            yield rest[:FRAME_CHIPS]
+            rest = rest[FRAME_CHIPS:]
+
+
+class _Dump:
+    def __init__(self, folder: Path, signal: Signal, progress: Callable[[int], object]) -> None:
+        """`signal` is of unfiltered chips."""
+        self._folder, self._signal, self._progress = folder, signal, progress
+        self._scenario = signal.scenario
+        self._channels = physical_channels(signal.scenario)
+
+    def _cfn(self, frame: int) -> int:
+        return (self._scenario.cell.start_sfn + frame) % CFN_PERIOD
+
+    def _before_start(self, channel: PhysicalChannel) -> str:
+        return "last_frame" if self._signal.loop or channel.always_on else "silence"
+
+    def _head(self) -> dict[str, Any]:
+        signal = self._signal
+        return {
+            "format": FORMAT_NAME,
+            "version": FORMAT_VERSION,
+            "generator": f"gr-umts {__version__}",
+            "frames": signal.frames,
+            "first_cfn": self._cfn(0),
+            "loop": signal.loop,
+            "engine": signal.engine,
+            "signal_scale": output_gain(signal.backoff_db) * _SAMPLES.full_scale,
+            "limited_samples": signal.limited,
+            "encodings": {e.name: {"width": e.width, "meaning": e.meaning} for e in ENCODINGS},
+            "channels": [
+                {
+                    "name": channel.name,
+                    "offset_chips": channel.offset * OFFSET_CHIPS,
+                    "before_start": self._before_start(channel),
+                }
+                for channel in self._channels
+            ],
+            "scenario": scenario_data(self._scenario),
+        }
+
+    def _new_file(self, channel: PhysicalChannel, prefix: str, packet: Packet) -> VectorFile:
+        about: dict[str, Any] = {"channel": channel.name, "stage": packet.stage}
+        parts, trch = [prefix], channel.config.trch
+        if packet.trch is not None:
+            about["trch"] = trch[packet.trch].name
+            parts.append(_file_names(each.name for each in trch)[packet.trch])
+        parts.append(packet.stage)
+        if packet.code is not None:
+            about["code_index"] = packet.code
+            parts.append(str(packet.code))
+        return VectorFile(self._folder / ".".join([*parts, "mem"]), packet.encoding, about)
+
+    def _channel_files(self, channel: PhysicalChannel, prefix: str) -> Iterable[VectorFile]:
+        files: dict[object, VectorFile] = {}
+        source, done = ChannelPackets(self._scenario, channel, self._signal.loop), 0
+        for packet in source.packets(self._signal.frames):
+            if (key := (packet.stage, packet.trch, packet.code)) not in files:
+                files[key] = self._new_file(channel, prefix, packet)
+            files[key].add(packet.frame, self._cfn(packet.frame), packet.words, packet.about)
+            if packet.frame >= done:
+                self._progress(packet.frame + 1 - done)
+                done = packet.frame + 1
+        return files.values()
+
+    def _signal_file(self) -> VectorFile:
+        file = VectorFile(self._folder / "signal.mem", SAMPLE, {"stage": "signal"})
+        with closing(self._signal.chunks()) as chunks:
+            for frame, chips in enumerate(_whole_frames(chunks)):
+                file.add(frame, self._cfn(frame), SAMPLE.words(_SAMPLES.encode(chips)), {})
+        return file
+
+    def write(self) -> None:
+        # The engine goes first: it refuses what cannot be sent.
+        whole = self._signal_file()
+        prefixes = _file_names(channel.name for channel in self._channels)
+        with (self._folder / MANIFEST).open("wb") as manifest:
+            head = "".join(f'"{key}": {json.dumps(v)},\n ' for key, v in self._head().items())
+            manifest.write(f'{{{head}"files": ['.encode())
+            for channel, prefix in zip(self._channels, prefixes, strict=True):
+                for file in self._channel_files(channel, prefix):
+                    file.finish(manifest)
+                    manifest.write(b",")
+            whole.finish(manifest)
+            manifest.write(b"\n ]}\n")
+
+
+@contextmanager
+def dumping(
+    folder: str | os.PathLike[str], signal: Signal, progress: Callable[[int], object]
+) -> Iterator[int]:
+    """Writes the signal's test vectors, which take their places if the block ends well.
+
+    They end before the pulse, and before any radio channel. `progress` is told of each frame of
+    each channel. Yields the number of chips that were held at full scale.
+    """
+    with staged(folder) as staging:
+        chips = replace(signal, sample_rate=CHIP_RATE, conditions=CLEAR)
+        _Dump(staging, chips, progress).write()
+        yield chips.limited
