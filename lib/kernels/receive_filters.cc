@@ -2,6 +2,7 @@
 #include <gnuradio/umts/kernels/require.h>
 
 #include <algorithm>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/receive_filters.cc"
@@ -29,23 +30,49 @@ void split_parts(const std::complex<float>* samples, std::size_t size, float* re
         re[n] = samples[n].real(), im[n] = samples[n].imag();
 }
 
+//! Adds up the lanes of two samples' I and Q.
+HWY_INLINE void store_sums(vector i0, vector q0, vector i1, vector q1, float* out)
+{
+#if HWY_TARGET == HWY_SCALAR
+    for (const vector part : { i0, q0, i1, q1 })
+        *out++ = hn::GetLane(part);
+#else
+    const auto fold = [](vector a, vector b) HWY_ATTR {
+        return hn::Add(hn::InterleaveLower(floats, a, b), hn::InterleaveUpper(floats, a, b));
+    };
+    HWY_ALIGN float parts[resampler_tap_group];
+    hn::Store(fold(fold(i0, i1), fold(q0, q1)), floats, parts);
+    const hn::CappedTag<float, 4> four;
+    auto sums = hn::Load(four, parts);
+    for (std::size_t k = 4; k < hn::Lanes(floats); k += 4)
+        sums = hn::Add(sums, hn::Load(four, parts + k));
+    hn::StoreU(sums, four, out);
+#endif
+}
+
 void resample_parts(const float* re, const float* im, const float* taps, std::size_t phases,
                     std::size_t span, double first, double step, std::size_t count,
                     std::complex<float>* out)
 {
     const std::size_t lanes = hn::Lanes(floats);
     const double rows = phases;
-    for (std::int64_t n = 0; n < std::int64_t(count); ++n) {
+    const auto place = [&](std::int64_t n) HWY_ATTR {
         const double time = first + n * step;
         const auto whole = static_cast<std::int64_t>(time);
-        const float* row = taps + span * static_cast<std::int64_t>((time - whole) * rows);
-        auto i = hn::Zero(floats), q = i;
+        return std::pair(whole, taps + span * static_cast<std::int64_t>((time - whole) * rows));
+    };
+    for (std::size_t n = 0; n < count; n += 2) {
+        const auto [at0, row0] = place(n);
+        const auto [at1, row1] = place(n + 1);
+        auto i0 = hn::Zero(floats), q0 = i0, i1 = i0, q1 = i0;
         for (std::size_t k = 0; k < span; k += lanes) {
-            const auto tap = hn::LoadU(floats, row + k);
-            i = hn::MulAdd(hn::LoadU(floats, re + whole + k), tap, i);
-            q = hn::MulAdd(hn::LoadU(floats, im + whole + k), tap, q);
+            const auto tap0 = hn::LoadU(floats, row0 + k), tap1 = hn::LoadU(floats, row1 + k);
+            i0 = hn::MulAdd(hn::LoadU(floats, re + at0 + k), tap0, i0);
+            q0 = hn::MulAdd(hn::LoadU(floats, im + at0 + k), tap0, q0);
+            i1 = hn::MulAdd(hn::LoadU(floats, re + at1 + k), tap1, i1);
+            q1 = hn::MulAdd(hn::LoadU(floats, im + at1 + k), tap1, q1);
         }
-        out[n] = { hn::GetLane(hn::SumOfLanes(floats, i)), hn::GetLane(hn::SumOfLanes(floats, q)) };
+        store_sums(i0, q0, i1, q1, reinterpret_cast<float*>(out + n));
     }
 }
 
@@ -112,6 +139,7 @@ void resample(const std::complex<float>* samples, std::size_t size, const float*
               std::complex<float>* out)
 {
     require(phases && span && span % resampler_tap_group == 0, "a row has a multiple of 16 taps");
+    require(count % 2 == 0, "outputs come in pairs");
     require(first >= 0 && step > 0 && first + count * step + span <= size,
             "the times lie outside the samples");
     const auto [re, im] = split(samples, size);

@@ -73,7 +73,7 @@ def combine(half_chips: Chips, paths: Paths, noise: float, signal: float) -> Com
     kept = strength >= strength.max() * 1e-4 * noise / (signal * folded.mean() + noise)
     offsets = lags[kept] // 2 + lags[kept] % 2 * half_chips.shape[1]
     starts = MARGIN + SEGMENT_CHIPS * np.arange(SEGMENTS)
-    weights = _FROM_NODES @ taps[:, kept]
+    weights = (_FROM_NODES @ taps.compress(kept, axis=1).view(float)).view(complex)
     chips = _native.weighted_sums(half_chips, starts, offsets, weights, SEGMENT_CHIPS)
     figures = (gain * scale, leakage * scale**2, noise_gain * scale**2)
     return Combined(chips.ravel(), *(_FROM_NODES @ figure for figure in figures))

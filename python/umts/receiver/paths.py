@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,15 +10,16 @@ from numpy.typing import NDArray
 from .. import _native
 from ..phy.channel import Chips
 from ..phy.timing import CHIP_RATE, FRAME_CHIPS
-from .sampling import INTERPOLATION_TAPS, Complexes, Reals, interpolation_taps, raised_cosine
+from .sampling import INTERPOLATION_TAPS, Complexes, Reals, interpolation_taps, path_shape
 
 # Paths are sought this many chips either side of the frame's timing: 25 microseconds.
 REACH = 96
-LAGS = np.arange(-2 * REACH, 2 * REACH) / 2
+ALL_DELAYS = range(-REACH, REACH)
 # The chips of a frame at which gains are given. Between them they are taken as linear.
 NODES = np.linspace(0, FRAME_CHIPS, 31)
 
 _MOST_PATHS = 10
+_WINDOW_STEP = 64
 _DOPPLERS_HZ = (4, 12, 35, 80, 150, 260, 450, 800)
 _EDGE = INTERPOLATION_TAPS // 2 + 1
 _NEAR = np.arange(-_EDGE, _EDGE + 1)
@@ -33,7 +34,7 @@ class Paths:
     delays: Reals
     gains: Complexes
 
-    @property
+    @cached_property
     def powers(self) -> Reals:
         powers: Reals = np.mean(abs(self.gains) ** 2, axis=0)
         return powers
@@ -42,10 +43,17 @@ class Paths:
     def strongest_delay(self) -> float:
         return float(self.delays[np.argmax(self.powers)])
 
+    def window(self) -> range:
+        """A range of delays that holds these paths with room to spare."""
+        first, last = math.floor(self.delays.min()), math.ceil(self.delays.max())
+        width = min(_WINDOW_STEP * math.ceil((last - first + 24) / _WINDOW_STEP), len(ALL_DELAYS))
+        start = min(max((first + last - width) // 2, -REACH), REACH - width)
+        return range(start, start + width)
+
 
 @dataclass(frozen=True)
 class Sounding:
-    """A frame's impulse responses as (blocks, LAGS), and the chip at the middle of each block.
+    """A frame's impulse responses as (blocks, lags), and the chip at the middle of each block.
 
     `noise` is the variance of a response where there is no path.
     """
@@ -53,30 +61,45 @@ class Sounding:
     responses: Complexes
     times: Reals
     noise: float
+    window: range = ALL_DELAYS
+
+    @cached_property
+    def lags(self) -> Reals:
+        """In chips, in steps of a half."""
+        return np.arange(self.window.start, self.window.stop, 0.5)
 
     @classmethod
     def of(
-        cls, half_chips: Chips, margin: int, starts: NDArray[np.int64], pilot: Chips
+        cls,
+        half_chips: Chips,
+        margin: int,
+        starts: NDArray[np.int64],
+        pilot: Chips,
+        window: range = ALL_DELAYS,
     ) -> "Sounding":
         """`pilot` is (blocks, length), chips of unit power that were sent from `starts` on.
 
         `half_chips` begin `margin` chips before the frame.
         """
-        length, first = pilot.shape[1], starts + margin - REACH
-        both = np.stack([first, first + half_chips.shape[1]], axis=1).ravel()
-        weights = np.repeat(pilot.conj() * np.float32(1 / length), 2, axis=0)
-        sums = _native.weighted_sums(half_chips, both, np.arange(length), weights, 2 * REACH)
-        responses = sums.reshape(-1, 2, 2 * REACH).swapaxes(1, 2).reshape(len(starts), -1)
-        # Nearly all lags are empty, and the median of an exponential is ln 2 of its mean.
-        noise = np.median(abs(responses[:, ::8]) ** 2, axis=1).mean() / math.log(2)
-        return cls(responses.astype(complex), starts + length / 2, float(noise))
+        length, first = pilot.shape[1], starts + margin + window.start
+        weights, terms = pilot.conj(), np.arange(length)
+        responses = np.empty((len(starts), 2 * len(window)), complex)
+        for phase, chips in enumerate(half_chips):
+            responses[:, phase::2] = _native.weighted_sums(
+                chips, first, terms, weights, len(window)
+            )
+        responses *= 1 / length
+        # Most lags are empty, and the median of an exponential is ln 2 of its mean.
+        powers = np.sort(abs(responses[:, :: len(window) // 32]) ** 2, axis=1)
+        noise = powers[:, 31:33].mean() / math.log(2)
+        return cls(responses, starts + length / 2, float(noise), window)
 
     def strongest_lag(self) -> int:
         return _peak(self.responses)[0]
 
     def frequency_hz(self, delays: Reals) -> float:
         """How fast the paths turn on average, by Kay's weighted phase differences."""
-        series = self.responses[:, np.rint(2 * (delays + REACH)).astype(int)]
+        series = self.responses[:, np.rint(2 * (delays - self.lags[0])).astype(int)]
         steps = (series[1:] * series[:-1].conj()).sum(axis=1)
         rising = np.arange(1, len(series))
         weights = rising * rising[::-1] * abs(steps)
@@ -89,7 +112,7 @@ class Sounding:
         if groups < 5:
             return 0.0
         by_group = self.responses[: 3 * groups].reshape(groups, 3, -1)
-        delays = [_fine_delay(group, lag) for group in by_group]
+        delays = [_fine_delay(group, self.lags, lag) for group in by_group]
         times = self.times[1::3][:groups] / FRAME_CHIPS
         (slope, _), covariance = np.polyfit(times, delays, 1, cov=True)
         return float(slope) if slope**2 > 12 * covariance[0, 0] else 0.0
@@ -101,41 +124,43 @@ def _peak(responses: Complexes) -> tuple[int, float]:
     return lag, float(power[lag])
 
 
-def _fine_delay(responses: Complexes, lag: int) -> float:
+def _fine_delay(responses: Complexes, lags: Reals, lag: int) -> float:
     """The delay of the greatest power within half a chip of a lag."""
-    lag = min(max(lag, _EDGE), len(LAGS) - _EDGE - 1)
+    lag = min(max(lag, _EDGE), len(lags) - _EDGE - 1)
     power = (abs(responses[:, lag - _EDGE : lag + _EDGE + 1] @ _FINE_TAPS) ** 2).sum(axis=0)
     best = 1 + int(np.argmax(power[1:-1]))
     before, here, after = power[best - 1 : best + 2].tolist()
     bend = 2 * here - before - after
     vertex = min(max((after - before) / (2 * bend), -1), 1) if bend > 0 else 0
-    return float(LAGS[lag] + (_FINE[best] + vertex * (_FINE[1] - _FINE[0])) / 2)
+    return float(lags[lag] + (_FINE[best] + vertex * (_FINE[1] - _FINE[0])) / 2)
 
 
-def _fitted(responses: Complexes, delays: Reals) -> Complexes:
+def _fitted(responses: Complexes, lags: Reals, delays: Reals) -> Complexes:
     """The gains of paths at these delays that explain the responses best."""
-    read = responses @ interpolation_taps(2 * (LAGS[:, None] - delays))
-    overlap = raised_cosine(delays[:, None] - delays)
-    ridge = 1e-3 * (len(delays) > 1) * np.eye(len(delays))
-    gains: Complexes = read @ np.linalg.inv(overlap + ridge)
+    taps = interpolation_taps(2 * (lags[:, None] - delays))
+    if len(delays) > 1:
+        taps = taps @ np.linalg.inv(
+            path_shape(delays[:, None] - delays) + 1e-3 * np.eye(len(delays))
+        )
+    gains: Complexes = responses @ taps
     return gains
 
 
-def _pursue(responses: Complexes, threshold: float) -> Reals:
+def _pursue(responses: Complexes, lags: Reals, threshold: float) -> Reals:
     """Take the strongest peak, settle the delays of all taken so far, and look at what is left."""
     delays, rest = np.zeros(0), responses
     while len(delays) < _MOST_PATHS:
         lag, power = _peak(rest)
         if power <= threshold:
             break
-        delays = np.append(delays, _fine_delay(rest, lag))
-        gains, shapes = _fitted(responses, delays), raised_cosine(LAGS - delays[:, None])
+        delays = np.append(delays, _fine_delay(rest, lags, lag))
+        gains, shapes = _fitted(responses, lags, delays), path_shape(lags - delays[:, None])
         rest = responses - gains @ shapes
         if len(delays) > 1:
             for path in np.flatnonzero(abs(delays - delays[-1]) < 8):
                 alone = rest + np.outer(gains[:, path], shapes[path])
-                delays[path] = _fine_delay(alone, round(2 * (delays[path] + REACH)))
-            rest = responses - _fitted(responses, delays) @ raised_cosine(LAGS - delays[:, None])
+                delays[path] = _fine_delay(alone, lags, round(2 * (delays[path] - lags[0])))
+            rest = responses - _fitted(responses, lags, delays) @ path_shape(lags - delays[:, None])
     return delays
 
 
@@ -172,10 +197,11 @@ def find_paths(sounding: Sounding) -> Paths | None:
     main = shapes[:, variances > 0.05 * variances[-1]]
     modes = main.shape[1]
     # Noise alone passes this at some lag in about one frame of 100,000.
-    delays = _pursue(main.T @ responses, sounding.noise * (modes + 5 * math.sqrt(modes) + 12))
+    threshold = sounding.noise * (modes + 5 * math.sqrt(modes) + 12)
+    delays = _pursue((main.T @ responses.view(float)).view(complex), sounding.lags, threshold)
     if not len(delays):
         return None
-    series = _fitted(responses, delays)
+    series = _fitted(responses, sounding.lags, delays)
     powers = np.mean(abs(series) ** 2, axis=0)
     noises = np.where(powers == powers.max(), noise, max(noise, sounding.noise))
     powers = np.maximum(powers - noises, 0.1 * powers)

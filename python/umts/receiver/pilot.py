@@ -10,7 +10,7 @@ from ..phy.codes import DownlinkScrambling
 from ..phy.sync import sync_bursts
 from ..phy.timing import FRAME_SLOTS
 from .equaliser import MARGIN, SEGMENT_CHIPS, SEGMENTS, Combined, combine
-from .paths import Paths, Sounding
+from .paths import ALL_DELAYS, Paths, Sounding
 from .sampling import Reals, mean_power
 
 _SLOT_SEGMENTS = SEGMENTS // FRAME_SLOTS
@@ -21,6 +21,8 @@ _BLOCKS = _CLEAR.reshape(-1, 3)
 _NOISE_FLOOR = 3e-4
 _MEMORY_FRAMES = 8
 _CALIBRATION_FRAMES = 2
+# In between, paths are sought only near those of the last frame.
+_WIDE_SEARCH_FRAMES = 4
 
 
 class PilotReceiver:
@@ -29,6 +31,8 @@ class PilotReceiver:
     def __init__(self, scrambling_code: int) -> None:
         chips = DownlinkScrambling.of(scrambling_code).chips() * np.complex64(0.5 + 0.5j)
         self._pilot = chips.reshape(SEGMENTS, SEGMENT_CHIPS)
+        self._conjugate = self._pilot.conj()[:, :, None]
+        self._window = ALL_DELAYS
         self._bursts = sync_bursts(scrambling_code)
         self._frames = self._calibrations = 0
         self._calibration = np.zeros(2)
@@ -40,7 +44,8 @@ class PilotReceiver:
         if len(blocks) < 3:
             return None
         pilot = self._pilot[blocks].reshape(len(blocks), -1)
-        return Sounding.of(half_chips, MARGIN, blocks[:, 0] * SEGMENT_CHIPS, pilot)
+        window, self._window = self._window, ALL_DELAYS
+        return Sounding.of(half_chips, MARGIN, blocks[:, 0] * SEGMENT_CHIPS, pilot, window)
 
     def calibrated(self, half_chips: Chips, paths: Paths, held: range) -> Paths:
         """Paths whose gains are true but for a fixed factor, scaled to the CPICH's amplitude."""
@@ -60,10 +65,12 @@ class PilotReceiver:
                 self._learn(combine(half_chips, paths, self._noise, self._signal), paths, held, 1)
         combined = combine(half_chips, paths, self._noise, self._signal)
         self._frames += 1
+        if self._frames % _WIDE_SEARCH_FRAMES and len(held) == SEGMENTS:
+            self._window = paths.window()
         share = len(held) / SEGMENTS / min(self._frames, _MEMORY_FRAMES)
         self._learn(combined, paths, held, share if self._frames > 1 else 1)
-        missing = np.r_[: held.start, held.stop : SEGMENTS]
-        combined.gain[missing] = combined.chips.reshape(SEGMENTS, -1)[missing] = 0
+        for missing in (slice(held.start), slice(held.stop, None)):
+            combined.gain[missing] = combined.chips.reshape(SEGMENTS, -1)[missing] = 0
         return combined.chips, combined.gain, self._cancel_sync(combined)
 
     def _clear_segments(
@@ -71,7 +78,7 @@ class PilotReceiver:
     ) -> tuple[NDArray[np.int64], Reals, Chips]:
         """The segments without SCH, their gains, and the CPICH's symbol in each."""
         used = _CLEAR[(held.start <= _CLEAR) & (held.stop > _CLEAR)]
-        sums = combined.chips.reshape(SEGMENTS, 1, -1) @ self._pilot.conj()[:, :, None]
+        sums = combined.chips.reshape(SEGMENTS, 1, -1) @ self._conjugate
         return used, combined.gain[used], sums.ravel()[used] / SEGMENT_CHIPS
 
     def _learn(self, combined: Combined, paths: Paths, held: range, share: float) -> None:

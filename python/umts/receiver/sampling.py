@@ -1,6 +1,7 @@
 """From samples at any rate to the matched filter's output at two samples a chip, on either link."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -31,11 +32,24 @@ def raised_cosine(chips: Reals) -> Reals:
     return pulse
 
 
-def interpolation_taps(distances: Reals) -> Reals:
-    """The weights of half-chip samples that lie this many samples from the time wanted."""
-    inside = np.maximum(1 - (distances / (INTERPOLATION_TAPS / 2)) ** 2, 0)
-    taps: Reals = np.sinc(distances) * np.exp(9 * (np.sqrt(inside) - 1)) * (inside > 0)
+def _tabulated(function: Callable[[Reals], Reals], reach: int) -> Callable[[Reals], Reals]:
+    """A quick form of a function that is zero beyond `reach`, good to about -70 dB."""
+    steps = 2048
+    table = function(np.arange(-reach * steps, reach * steps + 1) / steps)
+    table[[0, -1]] = 0
+    return lambda x: table.take((x * steps + (reach * steps + 0.5)).astype(np.intp), mode="clip")
+
+
+def _windowed_sinc(distances: Reals) -> Reals:
+    inside = 1 - (distances / (INTERPOLATION_TAPS / 2)) ** 2
+    taps: Reals = np.sinc(distances) * np.exp(9 * (np.sqrt(inside) - 1))
     return taps
+
+
+# What a path adds to the filter's output this many chips from it.
+path_shape = _tabulated(raised_cosine, _FILTER_CHIPS // 2)
+# The weights of half-chip samples that lie this many samples from the time wanted.
+interpolation_taps = _tabulated(_windowed_sinc, INTERPOLATION_TAPS // 2)
 
 
 def mean_power(values: NDArray[Any]) -> float:

@@ -11,7 +11,7 @@ namespace gr::umts {
 constexpr std::size_t resampler_tap_group = 16;
 
 //! Output n is the dot product of the samples from floor(t) on, t = first + n * step, with the row
-//! of `taps` (phases by span) that the fraction of t selects.
+//! of `taps` (phases by span) that the fraction of t selects. `count` is even.
 void resample(const std::complex<float>* samples, std::size_t size, const float* taps,
               std::size_t phases, std::size_t span, double first, double step, std::size_t count,
               std::complex<float>* out);
