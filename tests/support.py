@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -30,3 +31,10 @@ def outside_data(name):
     if not path.exists():
         pytest.skip(f"{name} was made by others and is not here; set UMTS_TEST_DATA to its folder")
     return path
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.002)

@@ -31,7 +31,7 @@ def _fill(buffer: Chips, pipe: int) -> None:
         rest = rest[os.readv(pipe, [rest]) :]
 
 
-def _stop(flowgraph: Any, pipe: int) -> None:
+def stop_into_pipe(flowgraph: Any, pipe: int) -> None:
     """The sink can only stop once its last write is through."""
     flowgraph.stop()
     waiter = threading.Thread(target=flowgraph.wait)
@@ -59,5 +59,5 @@ class PipedStages:
                 _fill(buffer, read_end)
                 yield buffer, self._transmitter.limited() > 0
         finally:
-            _stop(flowgraph, read_end)
+            stop_into_pipe(flowgraph, read_end)
             os.close(read_end)

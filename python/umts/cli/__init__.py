@@ -8,7 +8,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
 
 from ..errors import FlowgraphError, InputError
 from ..version import __version__
@@ -58,18 +57,16 @@ def _tell(kind: str, message: object) -> None:
         print(f"gr-umts: {kind}: {line}", file=sys.stderr)
 
 
-def _terminate(number: int, _: object) -> NoReturn:
-    """Unwinds like Ctrl-C, so that half-written files are removed."""
-    raise SystemExit(128 + number)
-
-
 def main(words: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 2 bad input, 1 any other failure."""
     words = _with_negative_values_attached(sys.argv[1:] if words is None else words)
     # The matrices here are small, and starting BLAS's threads costs more than they give.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
-    signal.signal(signal.SIGTERM, _terminate)
+    # Both unwind like Ctrl-C, so that half-written files are removed.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
     try:
         arguments = _parser(words[0] if words else None).parse_args(words)
         status = arguments.run(arguments)
