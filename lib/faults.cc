@@ -36,6 +36,12 @@ void report_warning(const std::string& cause)
     std::fprintf(stderr, "gr-umts: warning: %s\n", cause.c_str());
 }
 
+bool has_faults()
+{
+    std::lock_guard lock(faults_mutex);
+    return !faults.empty();
+}
+
 std::vector<std::string> take_faults()
 {
     std::lock_guard lock(faults_mutex);

@@ -5,19 +5,25 @@ namespace gr::umts {
 
 fused_source::fused_source(const std::string& name, std::shared_ptr<engine> signal,
                            std::int64_t frames)
-    : live_source(name, 1, sizeof(complex)), d_engine(std::move(signal))
+    : live_source(name, 1, sizeof(complex), signal->schedulers()), d_engine(std::move(signal)),
+      d_frames(frames)
 {
-    if (frames)
-        d_samples = d_engine->shaper().sample_of_chip(frames * frame_chips);
 }
 
-bool fused_source::refill(const gr_vector_int&, const gr_vector_const_void_star&)
+void fused_source::take_up(std::int64_t frame)
 {
-    const std::uint64_t left = d_samples.value_or(UINT64_MAX) - queue().items_queued();
-    if (!left)
+    d_engine->start_at(frame);
+    const std::int64_t chips_left = std::max<std::int64_t>(d_frames - frame, 0) * frame_chips;
+    d_samples_left = d_frames ? d_engine->shaper().sample_of_chip(chips_left) : UINT64_MAX;
+}
+
+bool fused_source::make()
+{
+    if (!d_samples_left)
         return false;
-    const std::size_t made = d_engine->next_frame(queue().space<complex>(d_engine->frame_room()));
-    queue().commit(std::min<std::uint64_t>(made, left));
+    const std::uint64_t made = d_engine->next_frame(queue().space<complex>(d_engine->frame_room()));
+    queue().commit(std::min(made, d_samples_left));
+    d_samples_left -= std::min(made, d_samples_left);
     const int cfn = d_engine->cfn();
     queue().tag(d_engine->first_sample(), keys().frame_start, pmt::from_long(cfn));
     for (const auto& mark : d_engine->gaps())

@@ -1,6 +1,10 @@
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/umts/live_source.h>
 
 #include <algorithm>
+#include <set>
 
 namespace gr::umts {
 namespace {
@@ -11,16 +15,76 @@ std::string name_in(const pmt::pmt_t& metadata, const char* key)
     return pmt::is_null(value) ? "" : pmt::write_string(value);
 }
 
+//! Adds a block, and all that streams join it to.
+void collect(const gr::block& block, std::set<const gr::block*>& found)
+{
+    const auto detail = block.detail();
+    if (!detail || !found.insert(&block).second)
+        return;
+    for (int port = 0; port < detail->ninputs(); ++port)
+        collect(*detail->input(port)->buffer()->link(), found);
+    for (int port = 0; port < detail->noutputs(); ++port)
+        for (std::size_t reader = 0; reader < detail->output(port)->nreaders(); ++reader)
+            collect(*detail->output(port)->reader(reader)->link(), found);
+}
+
 } // namespace
 
-live_source::live_source(const std::string& name, int outputs, std::size_t item_size)
-    : queued_block(name, 0, 0, outputs, item_size)
+live_source::live_source(const std::string& name, int outputs, std::size_t item_size,
+                         std::vector<std::shared_ptr<scheduler>> own_schedulers)
+    : queued_block(name, 0, 0, outputs, item_size), d_own_schedulers(std::move(own_schedulers))
 {
+    // By default a source that is waiting ends when a block that sends it messages does.
+    set_msg_handler(pmt::intern("system"), [](const auto&) {});
     message_port_register_in(pmt::intern("control"));
     set_msg_handler(pmt::intern("control"), [this](const auto& message) { on_command(message); });
     message_port_register_in(pmt::intern("pdus"));
     set_msg_handler(pmt::intern("pdus"), [this](const auto& message) { on_pdu(message); });
     message_port_register_out(pmt::intern("status"));
+}
+
+void live_source::restart()
+{
+    if (!resumed())
+        for (const auto& own : d_own_schedulers)
+            own->rewind();
+}
+
+bool live_source::start()
+{
+    const bool started = queued_block::start();
+    d_position_at_start = 0;
+    for (const auto& own : d_own_schedulers)
+        d_position_at_start = std::max(d_position_at_start, own->position());
+    d_starting = true;
+    return started;
+}
+
+// An unlock() finds the sources of one signal at different frames. No block works before all have
+// started, so each can read where the others were, and they agree without a word.
+std::int64_t live_source::common_first_frame() const
+{
+    std::set<const gr::block*> joined;
+    collect(*this, joined);
+    std::int64_t latest = 0, period = 1;
+    for (const gr::block* block : joined)
+        if (const auto* source = dynamic_cast<const live_source*>(block)) {
+            latest = std::max(latest, source->d_position_at_start);
+            for (const auto& schedule : source->d_own_schedulers)
+                period = std::max<std::int64_t>(period, schedule->period_frames());
+        }
+    return (latest + period - 1) / period * period;
+}
+
+bool live_source::refill(const gr_vector_int&, const gr_vector_const_void_star&)
+{
+    if (std::exchange(d_starting, false)) {
+        const std::int64_t frame = common_first_frame();
+        for (const auto& own : d_own_schedulers)
+            own->skip_to(frame);
+        take_up(frame);
+    }
+    return make();
 }
 
 void live_source::take_charge(command_handler handler,

@@ -89,28 +89,20 @@ void queued_block::send(std::size_t port, std::size_t room, void* out)
     produce(port, count);
 }
 
-bool queued_block::has_same_buffers() const
-{
-    if (d_known_detail.lock() != detail())
-        return false;
-    for (std::size_t port = 0; port < d_known_readers.size(); ++port)
-        if (d_known_readers[port].lock() != detail()->input(port))
-            return false;
-    return true;
-}
-
 bool queued_block::start()
 {
-    // unlock() keeps the buffers, so the block goes on where it was. A new start() does not.
-    if (d_starts++ && !has_same_buffers()) {
+    d_resumed = d_known_detail.lock() == detail();
+    d_known_detail = detail();
+    if (d_starts++) {
         for (auto& queue : d_queues)
             queue = output_queue(queue.d_item_size);
         restart();
     }
-    d_known_detail = detail();
-    d_known_readers.clear();
-    for (int port = 0; port < detail()->ninputs(); ++port)
-        d_known_readers.push_back(detail()->input(port));
+    // GNU Radio keeps a buffer's size as its maximum, and the next start would shrink it to the
+    // default and say so on standard output.
+    for (std::size_t port = 0; port < ports(); ++port)
+        if (min_output_buffer(port) > 0)
+            set_max_output_buffer(port, -1);
     ++running;
     return gr::block::start();
 }

@@ -22,6 +22,13 @@ bool shaping_block::start()
     return started;
 }
 
+bool shaping_block::stop()
+{
+    // A source learns that its readers have ended only when its buffers are full.
+    message_port_pub(frames_done_port(), pmt::PMT_EOF);
+    return queued_block::stop();
+}
+
 void shaping_block::restart()
 {
     d_shaper.reset();
@@ -42,6 +49,11 @@ void shaping_block::move_tags(std::size_t count)
 
 bool shaping_block::refill(const gr_vector_int& available, const gr_vector_const_void_star& inputs)
 {
+    const std::uint64_t end =
+        d_frames ? d_shaper.sample_of_chip(d_frames * frame_chips) : UINT64_MAX;
+    const std::uint64_t left = end - queue().items_queued();
+    if (!left)
+        return false;
     std::size_t count = available[0];
     if (count) {
         std::copy_n(static_cast<const complex*>(inputs[0]), count, d_shaper.chip_space(count));
@@ -57,7 +69,8 @@ bool shaping_block::refill(const gr_vector_int& available, const gr_vector_const
         count = d_shaper.lookahead();
         std::fill_n(d_shaper.chip_space(count), count, 0);
     }
-    queue().commit(d_shaper.shape(count, queue().space<complex>(d_shaper.sample_room(count))));
+    const auto made = d_shaper.shape(count, queue().space<complex>(d_shaper.sample_room(count)));
+    queue().commit(std::min<std::uint64_t>(made, left));
     d_limited = d_shaper.limited();
     return true;
 }

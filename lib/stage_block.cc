@@ -17,7 +17,11 @@ stage_block::stage_block(const std::string& name, int inputs, int outputs, std::
 void stage_block::restart()
 {
     packet_block::restart();
-    d_packets_done = 0;
+    d_lost_frames = resumed();
+    if (!resumed()) {
+        d_frames_passed = 0;
+        d_last_cfn.reset();
+    }
 }
 
 std::size_t stage_block::load(const std::vector<packet>& packets, const stage_plan& plan)
@@ -58,8 +62,14 @@ void stage_block::process(const std::vector<packet>& packets)
     require(plan != nullptr, "there is no plan");
 
     const std::size_t loaded = load(packets, *plan);
+    // The TPC pattern runs on through the frames that an unlock() lost.
+    if (d_last_cfn)
+        d_frames_passed += std::exchange(d_lost_frames, false)
+                               ? (tags.cfn - *d_last_cfn + cfn_period) % cfn_period
+                               : 1;
+    d_last_cfn = tags.cfn;
     if (!d_tpc.empty())
-        d_bits.set_tpc(d_tpc, d_packets_done);
+        d_bits.set_tpc(d_tpc, d_frames_passed);
     for (const auto& [port, first_frame, frames, map] : plan->outputs) {
         require(port < ports() && first_frame < d_frames && frames <= d_frames - first_frame &&
                     map && map->reach() <= loaded,
@@ -74,7 +84,6 @@ void stage_block::process(const std::vector<packet>& packets)
             part.others = tags.others;
         map->apply(d_bits, queue_packet(queue(port), part, map->size()));
     }
-    ++d_packets_done;
 }
 
 } // namespace gr::umts

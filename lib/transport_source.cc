@@ -1,27 +1,28 @@
 #include <gnuradio/umts/tags.h>
 #include <gnuradio/umts/transport_source.h>
 
-#include <boost/thread/thread.hpp>
-
 namespace gr::umts {
 
 transport_source::transport_source(std::shared_ptr<scheduler> schedule, std::int64_t frames)
-    : live_source("transport_block_source (" + schedule->name() + ")", schedule->feeds(), 1),
+    : live_source("transport_block_source (" + schedule->name() + ")", schedule->feeds(), 1,
+                  { schedule }),
       d_schedule(std::move(schedule)), d_frames(frames)
 {
     message_port_register_in(pmt::intern("frames_done"));
     set_msg_handler(pmt::intern("frames_done"), [this](const pmt::pmt_t& count) {
-        if (pmt::is_integer(count))
-            d_frames_done = pmt::to_long(count);
+        d_frames_done = pmt::is_integer(count) ? std::optional(pmt::to_long(count)) : std::nullopt;
     });
 }
 
-void transport_source::restart()
+void transport_source::take_up(std::int64_t frame)
 {
-    d_schedule->rewind();
-    d_next_frame = 0;
-    d_frames_done.reset();
+    d_first_frame = d_next_frame = frame;
     d_period = {};
+}
+
+bool transport_source::held_back() const
+{
+    return d_frames_done && d_next_frame - d_first_frame - frames_ahead > *d_frames_done;
 }
 
 void transport_source::queue_tti(const tti_plan& tti)
@@ -38,24 +39,25 @@ void transport_source::queue_tti(const tti_plan& tti)
 }
 
 // One frame's TTIs at a time: then no output can fill up while a multiplexer waits for another.
-bool transport_source::refill(const gr_vector_int&, const gr_vector_const_void_star&)
+// A source that gives nothing is put to sleep until a message comes, so only do that when held
+// back.
+bool transport_source::make()
 {
-    if (d_frames && d_next_frame >= d_frames)
-        return false;
-    if (d_frames_done && d_next_frame - frames_ahead > *d_frames_done) {
-        // The scheduler calls a source again at once, whatever it returns.
-        boost::this_thread::sleep(boost::posix_time::microseconds(500));
-        return true;
+    for (bool queued = false; !queued; ++d_frame_in_period, ++d_next_frame) {
+        if (d_frames && d_next_frame >= d_frames)
+            return false;
+        if (held_back())
+            break;
+        if (!d_period.plan || d_frame_in_period == d_period.plan->frames.size()) {
+            d_period = d_schedule->next();
+            d_frame_in_period = 0;
+        }
+        for (const auto& tti : d_period.plan->ttis)
+            if (tti.first_frame == d_frame_in_period) {
+                queue_tti(tti);
+                queued = true;
+            }
     }
-    if (!d_period.plan || d_frame_in_period == d_period.plan->frames.size()) {
-        d_period = d_schedule->next();
-        d_frame_in_period = 0;
-    }
-    for (const auto& tti : d_period.plan->ttis)
-        if (tti.first_frame == d_frame_in_period)
-            queue_tti(tti);
-    ++d_frame_in_period;
-    ++d_next_frame;
     return true;
 }
 

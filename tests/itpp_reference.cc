@@ -1,6 +1,8 @@
 // IT++'s WCDMA turbo code, for ctypes.
 #include <itpp/comm/turbo.h>
 
+#include <algorithm>
+
 extern "C" void interleaver(int size, int* order)
 {
     const itpp::ivec sequence = itpp::wcdma_turbo_interleaver_sequence(size);

@@ -7,7 +7,7 @@ import pytest
 from gnuradio import gr, umts
 from packets import packets_in, wire_slot_bits
 from signals import CHIP_RATE
-from support import CASES, DOWNLINK_CASES
+from support import CASE_NAMES, CASES, DOWNLINK_CASES
 
 
 def case(name):
@@ -25,7 +25,7 @@ def assert_chips_match(name, engine):
 
 
 @pytest.mark.parametrize("engine", ["fused", "stages"])
-@pytest.mark.parametrize("name", DOWNLINK_CASES)
+@pytest.mark.parametrize("name", CASE_NAMES)
 def test_chips(name, engine):
     assert_chips_match(name, engine)
 

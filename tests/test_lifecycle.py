@@ -1,41 +1,57 @@
 """Running flowgraphs through lock, restart, garbage collection and exit."""
 
 import gc
+import re
 import subprocess
 import sys
-import weakref
+from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, umts
-from signals import CHIP_RATE, FRAME
+from packets import tags_in
+from signals import CHIP_RATE, FRAME, GAP, lone_dpch, trch
 from support import wait_for
 
 PRESET = "rmc-12.2-punctured"
+SAMPLE = gr.sizeof_gr_complex
 pytestmark = pytest.mark.parametrize("engine", ["fused", "stages"])
 
 
 def slowed_into_file(engine, path, frames=0):
-    flowgraph, sink = gr.top_block(), blocks.file_sink(gr.sizeof_gr_complex, str(path))
+    flowgraph, sink = gr.top_block(), blocks.file_sink(SAMPLE, str(path))
     sink.set_unbuffered(True)
     source = umts.transmitter(PRESET, CHIP_RATE, frames=frames, engine=engine)
-    flowgraph.connect(source, blocks.throttle(gr.sizeof_gr_complex, 2 * CHIP_RATE), sink)
+    flowgraph.connect(source, blocks.throttle(SAMPLE, 2 * CHIP_RATE), sink)
     return flowgraph
 
 
-def test_lock_and_unlock_lose_nothing(engine, tmp_path):
-    path = tmp_path / "chips"
-    flowgraph = slowed_into_file(engine, path)
+def test_after_unlock_the_signal_takes_up_again_at_a_later_tti(engine):
+    # With constant data each frame can be told from its number alone.
+    channels = [trch(data="ones"), trch(tti_ms=40, formats=["1x100"], data="zeros")]
+    scenario = {
+        "common": {"pccpch": {"power_db": -10, "data": "zeros"}},
+        **lone_dpch(power_db=-3, tpc="0010111", trch=channels, compressed_mode=[GAP]),
+    }
+    flowgraph, sink = gr.top_block(), blocks.null_sink(SAMPLE)
+    source = umts.transmitter(scenario, CHIP_RATE, engine=engine)
+    throttle = blocks.throttle(SAMPLE, CHIP_RATE)
+    flowgraph.connect(source, throttle, sink)
     flowgraph.start()
-    for frames in (3, 10, 17, 30):
-        wait_for(lambda frames=frames: path.stat().st_size > 8 * FRAME * frames)
+    for _ in range(3):
+        wait_for(lambda sink=sink: sink.nitems_read(0) > 3 * FRAME)
         flowgraph.lock()
+        flowgraph.disconnect(throttle, sink)
+        sink = blocks.vector_sink_c()
+        flowgraph.connect(throttle, sink)
         flowgraph.unlock()
-    wait_for(lambda: path.stat().st_size > 8 * FRAME * 60)
+    wait_for(lambda: sink.nitems_read(0) > 8 * FRAME)
     flowgraph.stop()
     flowgraph.wait()
-    chips = np.fromfile(path, np.complex64, 60 * FRAME)
-    np.testing.assert_allclose(chips, umts.generate(PRESET, 60, CHIP_RATE), atol=1e-6)
+    offset, cfn = tags_in(sink, "umts_frame")[0]
+    assert offset == 0 and cfn >= 12 and cfn % 4 == 0
+    wanted = umts.generate(scenario, cfn + 8, CHIP_RATE)[cfn * FRAME :]
+    np.testing.assert_allclose(sink.data()[: 8 * FRAME], wanted, atol=1e-6)
 
 
 def test_a_restart_begins_at_the_first_frame(engine, tmp_path):
@@ -62,11 +78,17 @@ def test_a_finite_flowgraph_runs_twice(engine):
     np.testing.assert_allclose(sink.data(), np.tile(wanted, 2), atol=1e-6)
 
 
-def test_a_dropped_transmitter_is_freed(engine):
-    source = umts.transmitter(PRESET, engine=engine)
-    control = weakref.ref(source._control)
-    del source
-    wait_for(lambda: gc.collect() >= 0 and control() is None)
+def test_a_dropped_flowgraph_frees_its_buffers(engine):
+    def buffers():
+        gc.collect()
+        return len(re.findall("SYSV|/dev/shm/gnuradio", Path("/proc/self/maps").read_text()))
+
+    before, flowgraph = buffers(), gr.top_block()
+    flowgraph.connect(umts.transmitter(PRESET, frames=1, engine=engine), blocks.null_sink(SAMPLE))
+    umts.run(flowgraph)
+    assert buffers() > before
+    del flowgraph
+    wait_for(lambda: buffers() <= before)
 
 
 RUNNING = """

@@ -115,19 +115,17 @@ def test_commands_as_messages(engine):
     source = umts.transmitter(WAITING, CHIP_RATE, engine=engine)
     command = {"command": "start_sequence"}
     strobe = blocks.message_strobe(pmt.to_pmt(command), 50)
-    sink = blocks.tag_debug(8, "", "umts_gap")
-    sink.set_display(False)
-    sink.set_save_all(True)
+    sink = blocks.vector_sink_c()
     flowgraph.connect(source, blocks.throttle(8, CHIP_RATE), sink)
     flowgraph.msg_connect(strobe, "strobe", source, "control")
     flowgraph.msg_connect(source, "status", statuses, "store")
     flowgraph.start()
-    wait_for(lambda: statuses.num_messages() and sink.num_tags())
+    wait_for(lambda: statuses.num_messages() and tags_in(sink, "umts_gap"))
     flowgraph.stop()
     flowgraph.wait()
-    status, first_gap = pmt.to_python(statuses.get_message(0)), sink.current_tags()[0]
+    status, first_gap = pmt.to_python(statuses.get_message(0)), tags_in(sink, "umts_gap")[0]
     assert status["result"] == "done"
-    assert first_gap.offset == status["frame"] * FRAME + 11 * SLOT
+    assert first_gap[0] == status["frame"] * FRAME + 11 * SLOT
 
 
 @pytest.mark.parametrize(

@@ -127,7 +127,6 @@ def test_packets_far_larger_than_a_buffer():
         (CODED, {"umts_gaps": [{**GAP, "first_slot": 13}]}, "are no gap"),
         (CODED, {"umts_gaps": [{**GAP, "method": "magic"}]}, "the method 'magic'"),
         (CODED, {"umts_gaps": [{**GAP, "slot": 1}]}, "unknown key slot"),
-        (CODED, {"umts_gaps": [{**GAP, "method": "higher_layer"}]}, "needs positions: flexible"),
         (CODED * 3, {}, "holds the value 3"),
     ],
 )

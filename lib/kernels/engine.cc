@@ -74,9 +74,8 @@ void fused_channel::add_bursts(complex* chips) const
             chips[slot * slot_chips + chip] += d_bursts[slot * offset_chips + chip] * amplitude;
 }
 
-void fused_channel::rewind()
+void fused_channel::forget_frames()
 {
-    d_schedule->rewind();
     d_period = {};
     d_started = false;
     d_frames.clear();
@@ -109,7 +108,7 @@ std::size_t engine::next_frame(complex* samples)
 int engine::cfn() const
 {
     const scheduler& any = *d_channels.front().schedule();
-    return (any.start_sfn() + any.in_loop(d_frames_made - 1)) % cfn_period;
+    return (any.start_sfn() + any.in_loop(d_first_frame + d_frames_made - 1)) % cfn_period;
 }
 
 std::int64_t engine::first_sample() const
@@ -117,11 +116,20 @@ std::int64_t engine::first_sample() const
     return d_shaper.sample_of_chip((d_frames_made - 1) * frame_chips);
 }
 
-void engine::rewind()
+std::vector<std::shared_ptr<scheduler>> engine::schedulers() const
+{
+    std::vector<std::shared_ptr<scheduler>> all;
+    for (const auto& channel : d_channels)
+        all.push_back(channel.schedule());
+    return all;
+}
+
+void engine::start_at(std::int64_t frame)
 {
     for (auto& channel : d_channels)
-        channel.rewind();
+        channel.forget_frames();
     d_shaper.reset();
+    d_first_frame = frame;
     d_frames_made = 0;
 }
 

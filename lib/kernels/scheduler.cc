@@ -92,6 +92,13 @@ void scheduler::rewind()
     d_claimed = false;
 }
 
+void scheduler::skip_to(std::int64_t frame)
+{
+    std::lock_guard lock(d_mutex);
+    d_position = frame;
+    d_claimed = false;
+}
+
 std::int64_t scheduler::position() const
 {
     std::lock_guard lock(d_mutex);

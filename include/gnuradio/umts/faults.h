@@ -11,6 +11,7 @@ void report_fault(const std::string& cause);
 
 void report_warning(const std::string& cause);
 
+bool has_faults();
 std::vector<std::string> take_faults();
 
 } // namespace gr::umts

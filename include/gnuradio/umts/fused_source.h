@@ -17,11 +17,12 @@ public:
     std::int64_t limited() const { return d_limited; }
 
 private:
-    bool refill(const gr_vector_int&, const gr_vector_const_void_star&) override;
-    void restart() override { d_engine->rewind(); }
+    void take_up(std::int64_t frame) override;
+    bool make() override;
 
     std::shared_ptr<engine> d_engine;
-    std::optional<std::uint64_t> d_samples;
+    std::int64_t d_frames;
+    std::uint64_t d_samples_left = 0;
     std::atomic<std::int64_t> d_limited = 0;
 };
 

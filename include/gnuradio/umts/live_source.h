@@ -17,14 +17,28 @@ public:
     //! Before the start: who carries out commands, and the channels that PDUs may be meant for.
     void take_charge(command_handler handler, std::vector<std::shared_ptr<scheduler>> schedulers);
     void publish_status(const pmt::pmt_t& status);
+    bool start() override;
 
 protected:
-    live_source(const std::string& name, int outputs, std::size_t item_size);
+    live_source(const std::string& name, int outputs, std::size_t item_size,
+                std::vector<std::shared_ptr<scheduler>> own_schedulers);
+
+    //! Called before the first `make` after any start, with the frame that comes next.
+    virtual void take_up(std::int64_t frame) = 0;
+
+    //! Queues more output. False ends the stream.
+    virtual bool make() = 0;
 
 private:
+    bool refill(const gr_vector_int&, const gr_vector_const_void_star&) final;
+    void restart() final;
+    std::int64_t common_first_frame() const;
     void on_command(const pmt::pmt_t& command);
     void on_pdu(const pmt::pmt_t& pdu);
 
+    const std::vector<std::shared_ptr<scheduler>> d_own_schedulers;
+    std::int64_t d_position_at_start = 0;
+    bool d_starting = false;
     std::vector<std::shared_ptr<scheduler>> d_schedulers;
     command_handler d_handler;
 };

@@ -66,25 +66,26 @@ protected:
     //! Called after output has gone to the buffers.
     virtual void sent() {}
 
-    //! Called when the flowgraph starts again with new buffers, and what was on its way is lost.
+    //! Called when the flowgraph starts again or is unlocked. What was on its way is lost.
     virtual void restart() = 0;
 
     output_queue& queue(std::size_t port = 0) { return d_queues[port]; }
     std::size_t ports() const { return d_queues.size(); }
     bool started_again() const { return d_starts > 1; }
+    //! Whether the last start was an unlock(), after which time goes on.
+    bool resumed() const { return d_resumed; }
     bool input_ended(std::size_t port) const;
     void fail(const std::string& cause) const;
     void warn(const std::string& cause) const;
 
 private:
     bool output_waits() const;
-    bool has_same_buffers() const;
     void send(std::size_t port, std::size_t room, void* out);
 
     std::vector<output_queue> d_queues;
     int d_starts = 0;
     std::weak_ptr<gr::block_detail> d_known_detail;
-    std::vector<std::weak_ptr<gr::buffer_reader>> d_known_readers;
+    bool d_resumed = false;
 };
 
 } // namespace gr::umts

@@ -14,7 +14,12 @@ public:
     explicit shaping_block(pulse_shaper shaper);
 
     std::int64_t limited() const { return d_limited; }
+
+    //! Ends the stream after this many frames; 0 is no end.
+    void end_after(std::int64_t frames) { d_frames = frames; }
+
     bool start() override;
+    bool stop() override;
 
 private:
     void needs(gr_vector_int& required) override;
@@ -25,7 +30,7 @@ private:
     void report();
 
     pulse_shaper d_shaper;
-    std::int64_t d_chips = 0, d_frames_done = 0;
+    std::int64_t d_frames = 0, d_chips = 0, d_frames_done = 0;
     bool d_flushed = false;
     std::atomic<std::int64_t> d_limited = 0;
 };

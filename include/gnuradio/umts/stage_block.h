@@ -48,7 +48,9 @@ private:
     cache d_plans;
     bit_buffer d_bits;
     std::vector<std::uint8_t> d_joined;
-    std::int64_t d_packets_done = 0;
+    std::int64_t d_frames_passed = 0;
+    std::optional<int> d_last_cfn;
+    bool d_lost_frames = false;
 };
 
 } // namespace gr::umts

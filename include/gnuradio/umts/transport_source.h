@@ -8,20 +8,22 @@ namespace gr::umts {
 class transport_source : public live_source
 {
 public:
-    //! How far the source may run ahead of the count on its `frames_done` port, once one has come.
+    //! How far the source may run ahead of the count on its `frames_done` port. Any other message
+    //! there lets it run freely, as it does at first.
     static constexpr std::int64_t frames_ahead = 5;
 
     //! Ends with the last TTI that starts within `frames` frames; 0 is no end.
     transport_source(std::shared_ptr<scheduler> schedule, std::int64_t frames);
 
 private:
-    bool refill(const gr_vector_int&, const gr_vector_const_void_star&) override;
-    void restart() override;
+    void take_up(std::int64_t frame) override;
+    bool make() override;
+    bool held_back() const;
     void queue_tti(const tti_plan& tti);
 
     std::shared_ptr<scheduler> d_schedule;
     std::int64_t d_frames;
-    std::int64_t d_next_frame = 0;
+    std::int64_t d_first_frame = 0, d_next_frame = 0;
     std::optional<std::int64_t> d_frames_done;
     scheduler::period d_period;
     std::size_t d_frame_in_period = 0;

@@ -1,6 +1,7 @@
 #include "arrays.h"
 #include "interpreter_thread.h"
 
+#include <gnuradio/hier_block2.h>
 #include <gnuradio/umts/faults.h>
 #include <gnuradio/umts/fused_source.h>
 #include <gnuradio/umts/packet_printer.h>
@@ -46,6 +47,7 @@ void bind_stages(py::module& m)
 
     block_class<shaping_block>(m, "ShapingBlock")
         .def(py::init(&gnuradio::make_block_sptr<shaping_block, const pulse_shaper&>))
+        .def("_end_after", &shaping_block::end_after)
         .def("limited", &shaping_block::limited);
     block_class<packet_printer>(m, "PacketPrinter")
         .def(py::init([](const std::string& label, std::size_t packets, std::size_t bits) {
@@ -84,6 +86,21 @@ void bind_sources(py::module& m)
         .def("limited", &fused_source::limited);
 }
 
+//! Passes a block's message port through the hierarchical block around it. GNU Radio's own way
+//! makes that own itself, and then its buffers, of which a machine has few, are never freed.
+void expose_port(gr::hier_block2& outer, const std::string& port, gr::basic_block_sptr inner,
+                 bool is_input)
+{
+    const gr::basic_block_sptr unowned(gr::basic_block_sptr(), &outer);
+    if (is_input) {
+        outer.message_port_register_hier_in(pmt::intern(port));
+        outer.msg_connect(unowned, port, inner, port);
+    } else {
+        outer.message_port_register_hier_out(pmt::intern(port));
+        outer.msg_connect(inner, port, unowned, port);
+    }
+}
+
 } // namespace
 
 void bind_blocks(py::module& m)
@@ -91,6 +108,8 @@ void bind_blocks(py::module& m)
     py::module::import("gnuradio.gr"); // Registers the base classes.
     bind_stages(m);
     bind_sources(m);
+    m.def("expose_port", &expose_port);
+    m.def("has_faults", &has_faults);
     m.def("take_faults", &take_faults);
     m.def("end_all_blocks", &queued_block::end_all, py::call_guard<py::gil_scoped_release>());
 }

@@ -5,9 +5,9 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
+from .. import _native
 from ..engine.scheduling import Schedule
 from ..phy.pulse import DEFAULT_BACKOFF_DB, DEFAULT_RATE
-from ..phy.timing import FRAME_CHIPS
 from .chips import pulse_shaping, spreading
 from .config import ChannelConfig, DpchConfig, UplinkConfig
 from .frame_stages import second_interleaver, slot_mapping
@@ -44,18 +44,15 @@ class Hierarchy(gr.hier_block2):  # type: ignore[misc]
         if len(sources) == 1:
             return sources[0]
         adder = blocks.add_cc()
-        adder.set_min_output_buffer(0, FRAME_CHIPS)
         for port, source in enumerate(sources):
             self.connect(source, (adder, port))
         return adder
 
     def _message_input(self, port: str, block: Any) -> None:
-        self.message_port_register_hier_in(port)
-        self.msg_connect(self, port, block, port)
+        _native.expose_port(self._impl, port, block.to_basic_block(), True)
 
     def _message_output(self, port: str, block: Any) -> None:
-        self.message_port_register_hier_out(port)
-        self.msg_connect(block, port, self, port)
+        _native.expose_port(self._impl, port, block.to_basic_block(), False)
 
 
 class LiveHierarchy(LiveControl, Hierarchy):

@@ -31,10 +31,13 @@ def raise_faults() -> None:
 def run(flowgraph: Any) -> None:
     """Run a flowgraph to its end, and raise FlowgraphError if a block ended it early."""
     flowgraph.start()
+    waiter = threading.Thread(target=flowgraph.wait, daemon=True)
+    waiter.start()
     try:
-        flowgraph.wait()
-    except BaseException:
+        # A fault ends only the blocks that streams join to the one at fault.
+        while waiter.is_alive() and not _native.has_faults():
+            waiter.join(0.1)
+    finally:
         flowgraph.stop()
-        flowgraph.wait()
-        raise
+        waiter.join()
     raise_faults()

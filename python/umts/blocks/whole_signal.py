@@ -4,17 +4,14 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from gnuradio import blocks
-
 from ..engine.fused import check_engine, schedules
 from ..engine.scheduling import Schedule
 from ..errors import check_count
 from ..phy.config import Scenario
-from ..phy.pulse import DEFAULT_BACKOFF_DB, DEFAULT_RATE, sample_of_chip, samples_per_chip
-from ..phy.timing import FRAME_CHIPS
+from ..phy.pulse import DEFAULT_BACKOFF_DB, DEFAULT_RATE
 from ..scenario import ScenarioSource, load_scenario
 from . import frame_stages, tti_stages, uplink_stages
-from .chips import hold_a_frame, pulse_shaping, spreading
+from .chips import pulse_shaping, spreading
 from .config import ChannelConfig, DpchConfig, UplinkConfig
 from .hierarchical import SAMPLE, LiveHierarchy, ports
 from .sources import FusedSource, TransportSource
@@ -61,18 +58,9 @@ class Transmitter(LiveHierarchy):
         else:
             self._last = pulse_shaping(sample_rate, backoff_db)
             source = self._wire_stages(scenario, channels)
-            self.connect(self._last, *self._ending(frames, sample_rate), self)
+            self._last._end_after(frames)
+            self.connect(self._last, self)
         self._offer_control(source, channels)
-
-    @staticmethod
-    def _ending(frames: int, sample_rate: float) -> list[Any]:
-        if not frames:
-            return []
-        head = blocks.head(
-            SAMPLE, sample_of_chip(frames * FRAME_CHIPS, samples_per_chip(sample_rate))
-        )
-        hold_a_frame(head, sample_rate)
-        return [head]
 
     def _wire_stages(self, scenario: Scenario, channels: Sequence[Schedule]) -> Any:
         """A chain for each DPCH or uplink, and one for the rest. Gives the first source."""

@@ -24,7 +24,7 @@ public:
     const frame_plan& advance(spreader& spreader);
 
     void add_bursts(complex* chips) const;
-    void rewind();
+    void forget_frames();
 
 private:
     void modulate(const frame_plan& frame);
@@ -66,15 +66,17 @@ public:
     std::int64_t first_sample() const;
     const std::vector<gap_mark>& gaps() const { return d_gaps; }
 
-    std::int64_t frames_made() const { return d_frames_made; }
     const pulse_shaper& shaper() const { return d_shaper; }
-    void rewind();
+    std::vector<std::shared_ptr<scheduler>> schedulers() const;
+
+    //! Makes sample 0 the start of `frame`, at which the schedulers must stand.
+    void start_at(std::int64_t frame);
 
 private:
     std::vector<fused_channel> d_channels;
     spreader d_spreader;
     pulse_shaper d_shaper;
-    std::int64_t d_frames_made = 0;
+    std::int64_t d_first_frame = 0, d_frames_made = 0;
     std::vector<gap_mark> d_gaps;
 };
 

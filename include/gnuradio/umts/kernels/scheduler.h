@@ -35,6 +35,7 @@ public:
 
     const std::string& name() const { return d_name; }
     std::size_t feeds() const { return d_feeds.size(); }
+    int period_frames() const { return d_period_frames; }
     int start_sfn() const { return d_start_sfn; }
     std::int64_t in_loop(std::int64_t frame) const;
     cache& plans() { return d_plans; }
@@ -47,6 +48,9 @@ public:
 
     //! Goes back to the first frame and the first gaps. The latest gain stays.
     void rewind();
+
+    //! Leaves out the periods before `frame`. The data go on from where they are.
+    void skip_to(std::int64_t frame);
 
     //! The first frame that is not decided yet.
     std::int64_t position() const;
