@@ -444,10 +444,10 @@ templates:
             {'cell': {'scrambling_code': ${scrambling_code}},
              'common': {'cpich': ${cpich_db}, 'sch': ${sch_db}, 'pccpch': ${pccpch_db}, 'pich': ${pich_db}, 'ocns': ${ocns}},
              'dpch': [{
-                'slot_format': ${slot_format}, 'codes': ${codes}, 'power_db': ${power_db}, 'offset': ${offset},
+                'slot_format': ${slot_format}, 'codes': (${codes}), 'power_db': ${power_db}, 'offset': ${offset},
                 'secondary_scrambling': ${secondary_scrambling}, 'positions': '${positions}', 'tfci': ${tfci}, 'tpc': ${tpc},
             % if tfcs not in ('', 'None'):
-                'tfcs': ${tfcs},
+                'tfcs': (${tfcs}),
             % endif
                 'trch': [
             % for n in range(int(trch_count)):
@@ -455,7 +455,7 @@ templates:
                     {'name': ${field('name')}, 'tti_ms': ${field('tti_ms')}, 'crc': ${field('crc')}, 'coding': '${field('coding')}', 'rm': ${field('rm')},
                      'formats': ${field('formats')}.split(','),
                 % if field('tf_sequence') not in ('', '[]'):
-                     'tf_sequence': ${field('tf_sequence')},
+                     'tf_sequence': (${field('tf_sequence')}),
                 % endif
                 % if field('data') == 'file':
                      'data': {'file': umts_grc.find_file(${field('data_file')}, __file__, ${repr(flowgraph_file)})}},
@@ -478,9 +478,9 @@ templates:
         % endif
         <% which = '0' if source == 'fields' else dpch %>\
         % if rule == 'scenario':
-            ${which}, ${overrides})
+            ${which}, (${overrides}))
         % else:
-            ${which}, ['dpch.%s.puncturing_rule=${rule}' % ${which}, *${overrides}])
+            ${which}, [*(${overrides}), 'dpch.%s.puncturing_rule=${rule}' % (${which})])
         % endif
 
 documentation: |-

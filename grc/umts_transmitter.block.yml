@@ -104,10 +104,10 @@ templates:
         % else:
             ${preset},
         % endif
-            ${sample_rate}, ${backoff_db}, ${frames}, '${engine}', ${overrides})
-        self.${id}_live = umts_grc.LiveFields(self.${id}, ${sequences_on}, ${power_db}, ${channel})
+            ${sample_rate}, ${backoff_db}, ${frames}, '${engine}', (${overrides}))
+        self.${id}_live = umts_grc.LiveFields(self.${id}, (${sequences_on}), ${power_db}, ${channel})
     callbacks:
-    - self.${id}_live.set_sequences(${sequences_on})
+    - self.${id}_live.set_sequences((${sequences_on}))
     - self.${id}_live.set_power(${power_db})
 
 documentation: |-

@@ -57,9 +57,9 @@ templates:
         from gnuradio.umts import companion as umts_grc
     make: |-
         umts.transport_block_source(${config}, ${frames})
-        self.${id}_live = umts_grc.LiveFields(self.${id}, ${sequences_on}, ${power_db})
+        self.${id}_live = umts_grc.LiveFields(self.${id}, (${sequences_on}), ${power_db})
     callbacks:
-    - self.${id}_live.set_sequences(${sequences_on})
+    - self.${id}_live.set_sequences((${sequences_on}))
     - self.${id}_live.set_power(${power_db})
 
 documentation: |-

@@ -1,6 +1,7 @@
 """Building, compiling and running GRC flowgraphs in tests. No radio is ever opened."""
 
 import os
+import runpy
 import subprocess
 import sys
 from functools import cache
@@ -72,10 +73,17 @@ def compile_flowgraph(path, folder):
     return Path(generator.file_path)
 
 
-def _run(words, folder, status):
+def build(path):
+    """The top block of a flowgraph with no GUI and no radio, made in this process."""
+    script = compile_flowgraph(path, path.parent)
+    return runpy.run_path(str(script))[script.stem]()
+
+
+def _run(words, folder, status, typed=""):
     environment = {
         **os.environ,
         "GRC_BLOCKS_PATH": str(DEFINITIONS),
+        "MPLBACKEND": "Agg",
         "QT_QPA_PLATFORM": "offscreen",
         "XDG_CONFIG_HOME": str(folder),
     }
@@ -83,7 +91,7 @@ def _run(words, folder, status):
         [sys.executable, *map(str, words)],
         cwd=folder,
         env=environment,
-        stdin=subprocess.DEVNULL,
+        input=typed,
         capture_output=True,
         text=True,
         timeout=150,
@@ -97,7 +105,7 @@ def grcc(*paths, folder, status=0):
     return _run([Path(gr.prefix()) / "bin" / "grcc", "-o", folder, *paths], folder, status)
 
 
-def run_script(script, *words, folder=None, status=0):
+def run_script(script, *words, folder=None, status=0, typed=""):
     """Run a script in `folder`, by default its own, with the stand-ins of grc_stand_ins.py."""
     runner = Path(__file__).with_name("grc_stand_ins.py")
-    return _run([runner, script, *words], folder or Path(script).parent, status)
+    return _run([runner, script, *words], folder or Path(script).parent, status, typed)

@@ -1,6 +1,7 @@
 """What holds for every block definition in grc/."""
 
 import runpy
+from importlib.util import find_spec
 
 import pytest
 import yaml
@@ -25,16 +26,10 @@ def test_a_definition_is_loaded_filed_and_documented(kind):
 
 
 def test_every_public_block_has_a_definition():
-    blocks = [name for name, module in umts._MODULE_OF.items() if module.startswith("blocks.")]
-    # Some names are listed ahead of their modules.
-    present = [
-        n
-        for n in blocks
-        if (
-            DEFINITIONS.parent / "python/umts" / (umts._MODULE_OF[n].replace(".", "/") + ".py")
-        ).exists()
-    ]
-    assert {f"umts_{name}" for name in present if name != "run"} <= set(KINDS)
+    modules = {name: module for name, module in umts._MODULE_OF.items() if name != "run"}
+    blocks = [name for name, module in modules.items() if module.startswith("blocks.")]
+    written = [name for name in blocks if find_spec(f"gnuradio.umts.{modules[name]}")]
+    assert {f"umts_{name}" for name in written} <= set(KINDS)
 
 
 def with_null_ends(kind, folder):
