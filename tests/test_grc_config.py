@@ -55,19 +55,47 @@ def test_the_default_fields_are_the_default_preset(tmp_path):
 
 def test_every_field_reaches_its_key(tmp_path):
     (tmp_path / "bits.bin").write_bytes(b"\x5a")
-    dpch = dict(slot_format=12, codes=[9, 10], power_db=-20, offset=3, secondary_scrambling=2)
-    dpch |= dict(positions="flexible", tfci=False, tpc="0011", tfcs=[[0, 0, 0], [1, 1, 1]])
-    gaps = dict(method="sf/2", frame_type="B", tgcfn=2, tgsn=1, tgl1=3, tgl2=4, tgd=30, tgpl1=6)
-    gaps |= dict(tgpl2=8, tgprc=9, alternative_scrambling=True)
-    third = dict(name="extra", tti_ms=80, crc=24, coding="turbo", rm=200, tf_sequence=[1, 0])
+    dpch = {
+        "slot_format": 12,
+        "codes": [9, 10],
+        "power_db": -20,
+        "offset": 3,
+        "secondary_scrambling": 2,
+    }
+    dpch |= {"positions": "flexible", "tfci": False, "tpc": "0011", "tfcs": [[0, 0, 0], [1, 1, 1]]}
+    gaps = {
+        "method": "sf/2",
+        "frame_type": "B",
+        "tgcfn": 2,
+        "tgsn": 1,
+        "tgl1": 3,
+        "tgl2": 4,
+        "tgd": 30,
+        "tgpl1": 6,
+    }
+    gaps |= {"tgpl2": 8, "tgprc": 9, "alternative_scrambling": True}
+    third = {
+        "name": "extra",
+        "tti_ms": 80,
+        "crc": 24,
+        "coding": "turbo",
+        "rm": 200,
+        "tf_sequence": [1, 0],
+    }
     made = built(
         tmp_path,
         block("variable", "code", value=37),
         **dpch | gaps | {f"{key}2": value for key, value in third.items()},
-        **dict(source="fields", trch_count=3, formats2="0x50, 2x50", boost_db="'auto'"),
-        **dict(data1="pn15", data2="file", data_file2="bits.bin", rule="r1-00-0174"),
-        **dict(scrambling_code="code", cpich_db=-9, sch_db=-13, pccpch_db=-14, pich_db=None),
-        **dict(ocns=False, overrides="['cell.start_sfn=8']"),
+        **{"source": "fields", "trch_count": 3, "formats2": "0x50, 2x50", "boost_db": "'auto'"},
+        **{"data1": "pn15", "data2": "file", "data_file2": "bits.bin", "rule": "r1-00-0174"},
+        **{
+            "scrambling_code": "code",
+            "cpich_db": -9,
+            "sch_db": -13,
+            "pccpch_db": -14,
+            "pich_db": None,
+        },
+        **{"ocns": False, "overrides": "['cell.start_sfn=8']"},
     )
     third |= {"formats": ["0x50", "2x50"], "data": {"file": str(tmp_path / "bits.bin")}}
     dpch |= {"trch": [{}, {"data": "pn15"}, third], "puncturing_rule": "r1-00-0174"}
