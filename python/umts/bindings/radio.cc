@@ -1,0 +1,25 @@
+#include "registry.h"
+
+#include <gnuradio/umts/paced_sink.h>
+#include <gnuradio/umts/sink_events.h>
+
+namespace gr::umts {
+namespace {
+
+namespace py = pybind11;
+
+void bind_radio(py::module& m)
+{
+    py::class_<paced_sink, gr::block, std::shared_ptr<paced_sink>>(m, "PacedSink")
+        .def(py::init(&gnuradio::make_block_sptr<paced_sink, double, double>))
+        .def("underflows", &paced_sink::underflows, "How often the buffer has run empty.")
+        .def("least_held", &paced_sink::least_held, "The buffer's lowest level, in seconds.");
+    py::class_<event_counter, gr::block, std::shared_ptr<event_counter>>(m, "EventCounter")
+        .def(py::init(&gnuradio::make_block_sptr<event_counter>))
+        .def("count", &event_counter::count);
+}
+
+const binding registered(bind_radio);
+
+} // namespace
+} // namespace gr::umts

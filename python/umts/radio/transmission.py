@@ -1,0 +1,140 @@
+"""One continuous stream from a transmitter to a radio, and the loop that attends to it."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from gnuradio import gr
+
+from .. import _native
+from ..blocks.paced_sink import paced_sink
+from ..blocks.runtime import raise_faults
+from ..engine.control import Status
+from .commands import obey
+from .console import Console, ignore_stop_signals
+from .device import Radio
+
+_TICK_SECONDS = 0.1
+_NICENESS = -10
+# gr-uhd's event codes, by the name under which they are counted.
+_EVENTS = {
+    "underflows": ("underflow", "underflow_in_packet"),
+    "late_packets": ("time_error",),
+    "sequence_errors": ("seq_error", "seq_error_in_burst"),
+}
+
+
+def raise_priority() -> None:
+    """Where it is allowed, and the user has chosen none. Threads made later inherit it."""
+    with suppress(OSError):
+        if os.getpriority(os.PRIO_PROCESS, 0) == 0:
+            os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)
+
+
+def _counted(count: int, plural: str) -> str:
+    return f"{count} {plural.replace('_', ' ')[: -1 if count == 1 else None]}"
+
+
+class Transmission:
+    """`chain` is the transmitter and any blocks after it. Each counts the samples it limits."""
+
+    def __init__(self, chain: Sequence[Any], radio: Radio) -> None:
+        self._chain, self._radio, transmitter = chain, radio, chain[0]
+        self._events = _native.EventCounter()
+        self._flowgraph = gr.top_block("transmit")
+        self._flowgraph.connect(*chain, radio.sink)
+        self._flowgraph.msg_connect(radio.sink, "async_msgs", self._events, "async_msgs")
+        self._started = False
+        self._over = threading.Event()
+        self._commands: dict[str, Callable[..., Any]] = {
+            "start_sequence": transmitter.start_sequence,
+            "stop_sequence": transmitter.stop_sequence,
+            "set_power": transmitter.set_power,
+            "send_pdu": transmitter.send_pdu,
+            "status": self.status,
+            "quit": self._over.set,
+        }
+
+    def status(self) -> Status:
+        """`seconds` is the signal that the sink has taken."""
+        sink = self._radio.sink
+        samples = sink.nitems_read(0) if self._started else 0
+        status: Status = {"seconds": round(samples / self._radio.sample_rate, 6)}
+        status |= {name: sum(map(self._events.count, codes)) for name, codes in _EVENTS.items()}
+        status["limited_samples"] = sum(block.limited() for block in self._chain)
+        if isinstance(sink, paced_sink):
+            status["least_held_seconds"] = round(sink.least_held(), 6)
+        return status
+
+    @staticmethod
+    def _counts(status: Status) -> str:
+        rare = [name for name in ("late_packets", "sequence_errors") if status[name]]
+        names = ["underflows", *rare, "limited_samples"]
+        return ", ".join(_counted(status[name], name) for name in names)
+
+    def _summary(self) -> str:
+        status = self.status()
+        text = f"{status['seconds']:.2f} s of signal: {self._counts(status)}"
+        if least := status.get("least_held_seconds"):
+            text += f"; the sink never held less than {least * 1e3:.0f} ms"
+        if status["limited_samples"]:
+            text += "\na larger --backoff-db keeps peaks within full scale"
+        return text
+
+    def _attend(self, console: Console, seconds: float) -> None:
+        for line in console.lines(seconds):
+            if not self._over.is_set() and (reply := obey(line, self._commands)):
+                console.reply(reply)
+
+    def _await_start(self, console: Console) -> None:
+        """Commands that come before the start apply from the first frame."""
+        start = time.monotonic() + (wait := self._radio.arm())
+        if wait:
+            console.say(f"waiting {wait:.0f} s for the start time")
+        self._attend(console, 0)
+        while not self._over.is_set() and (left := start - time.monotonic()) > 0:
+            self._attend(console, min(left, _TICK_SECONDS))
+
+    def _start(self) -> None:
+        try:
+            self._flowgraph.start()
+        except MemoryError:
+            raise OSError(
+                "GNU Radio cannot get shared memory for the flowgraph's buffers"
+            ) from None
+        self._started = True
+
+    def _await_end(self) -> None:
+        self._flowgraph.wait()
+        self._over.set()
+
+    def _stream(self, console: Console) -> None:
+        waiter = threading.Thread(target=self._await_end, daemon=True)
+        try:
+            self._start()
+            waiter.start()
+            while not self._over.is_set():
+                self._attend(console, _TICK_SECONDS)
+                status = self.status()
+                news = sum(status[name] for name in _EVENTS)
+                console.show(f"{status['seconds']:.1f} s, {self._counts(status)}", news)
+            ignore_stop_signals()
+        finally:
+            self._flowgraph.stop()
+            (waiter.join if waiter.ident else self._flowgraph.wait)()
+            time.sleep(self._radio.tail_seconds)
+
+    def run(self, console: Console) -> None:
+        """Until the signal ends, `quit` comes or an exception does. Each way gives the summary."""
+        console.say(self._radio.description)
+        self._await_start(console)
+        try:
+            if not self._over.is_set():
+                self._stream(console)
+        finally:
+            if self._started:
+                console.say(self._summary())
+            raise_faults()
