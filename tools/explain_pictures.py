@@ -1,4 +1,4 @@
-"""Remake the pictures of `gr-umts explain` in docs/images: ./run python tools/explain_pictures.py"""
+"""Remake docs/images/explain-*.png: `./run python tools/explain_pictures.py`."""
 
 import contextlib
 import io
@@ -26,5 +26,5 @@ for name, words in PICTURES.items():
     with contextlib.redirect_stdout(io.StringIO()):
         if status := main(["explain", *shlex.split(words), str(path)]):
             sys.exit(status)
-    # A palette makes the file a third of the size.
-    Image.open(path).convert("RGB").quantize(128, Image.MAXCOVERAGE).save(path, optimize=True)
+    # A palette keeps the file small.
+    Image.open(path).convert("RGB").quantize().save(path, optimize=True)

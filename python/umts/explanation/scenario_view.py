@@ -106,7 +106,7 @@ class Explanation:
 
     def _subject(self) -> Subject:
         if not self._subjects:
-            raise InputError("the scenario has no DPCH, so only its code tree can be shown")
+            raise InputError("the scenario lists no DPCH, so only its code tree can be shown")
         return next((subject for subject in self._subjects if subject.gaps), self._subjects[0])
 
     def _tti(self, trch: str | None, frame: int | None) -> tuple[Subject, int, int]:

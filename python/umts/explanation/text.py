@@ -150,7 +150,7 @@ def _timeline(group: Sequence[Row], most: int | None) -> Iterator[str]:
 def _scenario_lines(data: Row, most: int | None, every_timeline: bool) -> Iterator[str]:
     yield from _cell(data, most) if data["link"] == "downlink" else _uplink_codes(data)
     if not (dpchs := data["dpch"]):
-        yield from ("", "There is no DPCH, so there is no rate matching and no gap.")
+        yield from ("", "The scenario lists no DPCH, so there is no rate matching and no gap.")
         return
     groups = grouped(dpchs, _alike)
     for group in groups[: most and _MOST_GROUPS]:

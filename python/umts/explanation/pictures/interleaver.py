@@ -92,12 +92,12 @@ class _Canvas:
             return
         kinds, bit = np.minimum(bits, 0), room / len(bits)
         starts = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist()]
+        parts = []
         for start, stop in zip(starts, [*starts[1:], len(bits)], strict=True):
             kind, count = int(kinds[start]), stop - start
             self.box(left + start * bit, y, count * bit, _CONSTANTS.get(kind, _BITS[1]))
-            if count * bit > 0.5:
-                text = f"{count} {label(kind) if kind else 'bits'}"
-                self.text(left + (start + count / 2) * bit, y, text, "center")
+            parts.append(f"{count} {label(kind)}" if kind else counted(count, "bit"))
+        self.text(width - 0.08, y, " + ".join(parts), "right")
 
 
 def draw_interleaver(

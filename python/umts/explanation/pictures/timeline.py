@@ -29,7 +29,9 @@ def _draw_frame(axes: Any, y: int, subject: Subject, frame: Frame) -> None:
         own = [span for span in spans if span.field == field]
         bars = [(span.start / SLOT_CHIPS, (span.stop - span.start) / SLOT_CHIPS) for span in own]
         lane = (top if field == "data" else y, _HEIGHT / 2) if two_lanes else (top, _HEIGHT)
-        axes.broken_barh(bars, lane, color=colour, lw=0)
+        # At a low SF a control field is thinner than a pixel, and needs an edge to be seen.
+        edge = {} if field == "data" else {"lw": 0.4, "zorder": 2.5, "snap": False}
+        axes.broken_barh(bars, lane, **{"color": colour, "lw": 0, **edge})
 
 
 def _remark(row: Row) -> str:
