@@ -1,0 +1,106 @@
+"""From what the user asks for to checked points."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from ..channel_model.conditions import Conditions, check_number
+from ..errors import InputError, check_count
+from ..phy.config import Scenario
+from ..scenario import ScenarioSource, ScenarioWarning, load_scenario
+from ..scenario.keys import LEVEL_DB
+from .chip_level import ChipLevel, check_receivable
+from .link import Link
+from .point import Point, Stop, check_sends_blocks
+from .symbol_level import SymbolLevel, why_not_exact
+
+DEFAULT_BLOCKS = 1000
+DEFAULT_BLOCKS_WITH_ERRORS = 100_000
+LEVELS = ("auto", "chip", "symbol")
+KNOWLEDGE = ("estimated", "ideal")
+
+
+def stop_rule(blocks: int | None, errors: int | None) -> Stop:
+    if blocks is None:
+        blocks = DEFAULT_BLOCKS if errors is None else DEFAULT_BLOCKS_WITH_ERRORS
+    return Stop(
+        check_count("blocks", blocks, 1),
+        None if errors is None else check_count("errors", errors, 1),
+    )
+
+
+def named_scenarios(
+    sources: ScenarioSource | Sequence[ScenarioSource], overrides: Sequence[str]
+) -> dict[str, Scenario]:
+    listed = sources if isinstance(sources, list | tuple) else [sources]
+    if not listed:
+        raise InputError("give at least one scenario")
+    return {
+        os.fspath(source) if isinstance(source, str | os.PathLike) else f"scenario {number}": (
+            load_scenario(source, overrides)
+        )
+        for number, source in enumerate(listed, 1)
+    }
+
+
+def checked_levels(ec_ior_db: float | Iterable[float]) -> list[float]:
+    given: list[object] = [ec_ior_db]
+    if isinstance(ec_ior_db, Iterable) and not isinstance(ec_ior_db, str):
+        given = list(ec_ior_db)
+    if not given:
+        raise InputError("give at least one Ec/Ior")
+    bounds = (LEVEL_DB.low, LEVEL_DB.high)
+    return list(dict.fromkeys(check_number("Ec/Ior in dB", level, *bounds) for level in given))
+
+
+def _check_level(scenario: Scenario, ec_ior_db: float) -> None:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ScenarioWarning)
+            load_scenario(scenario, [f"dpch.0.power_db={ec_ior_db:.9f}"] if scenario.dpch else [])
+    except InputError as error:
+        raise InputError(f"at an Ec/Ior of {ec_ior_db:g} dB: {error}") from None
+
+
+def make_link(
+    scenario: Scenario, ec_ior_db: float, conditions: Conditions, ideal: bool, level: str = "auto"
+) -> Link:
+    """The link at one Ec/Ior, carried at symbol level if that is exact and allowed."""
+    if not scenario.dpch and not scenario.uplink:
+        raise InputError("there is no coded DPCH to simulate")
+    _check_level(scenario, ec_ior_db)
+    link = Link(scenario, ec_ior_db, conditions, ideal, SymbolLevel())
+    check_sends_blocks(link)
+    cause = why_not_exact(link)
+    if level == "symbol" and cause:
+        raise InputError(f"the symbol level would not be exact: {cause}")
+    if level == "chip" or cause:
+        check_receivable(link)
+        return replace(link, carrier=ChipLevel())
+    return link
+
+
+def plan_points(
+    scenarios: Mapping[str, Scenario],
+    levels_db: Sequence[float],
+    conditions: Conditions,
+    stop: Stop,
+    channel_knowledge: str,
+    level: str,
+) -> list[Point]:
+    if conditions.ior_ioc_db is None:
+        raise InputError("a simulation needs an Ior/Ioc")
+    if channel_knowledge not in KNOWLEDGE:
+        raise InputError(
+            f"channel knowledge is {' or '.join(KNOWLEDGE)}, not {channel_knowledge!r}"
+        )
+    if level not in LEVELS:
+        raise InputError(f"there is no level {level!r}: give {', '.join(LEVELS)}")
+    points, how = [], (conditions, channel_knowledge == "ideal", level)
+    for name, scenario in scenarios.items():
+        try:
+            points += [Point(name, make_link(scenario, db, *how), stop) for db in levels_db]
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+    return points

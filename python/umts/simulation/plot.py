@@ -1,0 +1,62 @@
+"""Error rate curves of each scenario's first transport channel."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..plotting import new_figure
+from .results import Results
+from .tables import by_kind, setup_line
+
+_LINES = {"with_gaps": "--", "without_gaps": ":"}
+
+
+def _with_intervals(axes: Any, points: Sequence[Results], rate: str, colour: str) -> Any:
+    """A point with no errors is a triangle at the top of its interval."""
+    counts = [(point["ec_ior_db"], point["transport"][0]) for point in points]
+    seen = [(level, c) for level, c in counts if c[rate]]
+    for level, c in counts:
+        if c[rate]:
+            axes.vlines(level, c[f"{rate}_low"], c[f"{rate}_high"], colour, linewidth=1)
+        elif c[rate] is not None:
+            axes.plot(level, c[f"{rate}_high"], "v", color=colour, markerfacecolor="none")
+    levels, rates = [level for level, _ in seen], [c[rate] for _, c in seen]
+    return axes.plot(levels, rates, "o-", color=colour, markersize=3.5)[0]
+
+
+def _apart(axes: Any, points: Sequence[Results], rate: str, colour: str) -> bool:
+    """Draws TTIs with and without gaps, and says if there were any to draw."""
+    drawn = False
+    for kind, style in _LINES.items():
+        kinds = [(point["ec_ior_db"], by_kind(point["transport"][0])) for point in points]
+        if seen := [(level, c[kind][rate]) for level, c in kinds if kind in c and c[kind][rate]]:
+            axes.plot(*zip(*seen, strict=True), style, color=colour, linewidth=1)
+            drawn = True
+    return drawn
+
+
+def error_rate_figure(results: Results) -> Any:
+    figure = new_figure(10, 5)
+    panels = dict(zip(("bler", "ber"), figure.subplots(1, 2, sharex=True), strict=True))
+    legend, has_gaps = [], False
+    for index, name in enumerate(dict.fromkeys(point["scenario"] for point in results["points"])):
+        points = [point for point in results["points"] if point["scenario"] == name]
+        points.sort(key=lambda point: point["ec_ior_db"])
+        for rate, axes in panels.items():
+            line = _with_intervals(axes, points, rate, f"C{index}")
+            has_gaps |= _apart(axes, points, rate, f"C{index}")
+        # Matplotlib leaves out a label that starts with an underscore.
+        legend.append((line, f" {name}: {points[0]['transport'][0]['trch']}"))
+    for kind, style in _LINES.items() if has_gaps else ():
+        line = panels["bler"].plot([], [], style, color="gray", linewidth=1)[0]
+        legend.append((line, f" TTIs {kind.replace('_', ' ')}"))
+    for rate, axes in panels.items():
+        axes.set(
+            xlabel="DPCH Ec/Ior outside gaps and boosts (dB)", ylabel=rate.upper(), yscale="log"
+        )
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("")
+        axes.locator_params("x", nbins=7)
+        axes.grid(which="both", alpha=0.25)
+    panels["bler"].legend(*zip(*legend, strict=True), fontsize="small")
+    figure.suptitle(f"{setup_line(results)}; {results['confidence']:.0%} intervals")
+    return figure

@@ -1,0 +1,129 @@
+"""One point of a curve: its units are added up in order, until the rule to stop is met."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..errors import InputError
+from ..phy.schedule import distinct_requests, ttis
+from ..phy.timing import FRAME_MS
+from .link import Link
+from .tally import Tally, Verdicts
+from .units import Outcome
+
+_LONGEST_TTI_FRAMES = 8
+# By then every gap pattern sequence has started, and each that ends has ended.
+_SETTLED_FRAME = 1 << 30
+# Fading has forgotten its past after this many turns of the Doppler frequency.
+_BATCH_DOPPLER_TURNS = 2
+KINDS = ("all", "with_gaps", "without_gaps")
+
+
+@dataclass(frozen=True)
+class Stop:
+    """Stop at so many blocks, or block errors, of the first transport channel."""
+
+    blocks: int
+    errors: int | None = None
+
+
+@dataclass
+class Progress:
+    """What a point has counted. `tallies` has, for each transport channel, one of each kind."""
+
+    units: int = 0
+    frames: int = 0
+    energy: float = 0.0
+    finished: bool = False
+    tallies: list[list[Tally]] = field(default_factory=list)
+
+
+def _whole_ttis(frames: float) -> int:
+    return _LONGEST_TTI_FRAMES * max(math.ceil(frames / _LONGEST_TTI_FRAMES), 1)
+
+
+def check_sends_blocks(link: Link) -> None:
+    traffic = link.traffic(_SETTLED_FRAME, 0)[0]
+    channel, config = traffic.channel, traffic.channel.config
+    periods = map(channel.period, distinct_requests(config, traffic.gaps))
+    if not any(t.trch == 0 and t.layout.blocks for p in periods for t in ttis(config, p)):
+        raise InputError(
+            f"the first transport channel of {channel.name} does not go on sending blocks, "
+            "so the simulation would never stop"
+        )
+
+
+@dataclass(eq=False)
+class Point:
+    name: str
+    link: Link
+    stop: Stop
+    progress: Progress = field(default_factory=Progress)
+
+    @cached_property
+    def transport_channels(self) -> list[tuple[int, int]]:
+        """Each as the number of its physical channel, and its number there."""
+        decoded = enumerate(self.link.channels()[: self.link.decoded])
+        return [(n, trch) for n, channel in decoded for trch in range(len(channel.config.trch))]
+
+    @cached_property
+    def _first_unit(self) -> tuple[int, int]:
+        """Its frames, which are fewer than usual if they are enough, and its blocks."""
+        usual = self.link.carrier.unit_frames(self.link)
+        blocks = self.link.traffic(0, usual)[0].first_channel_blocks().cumsum()
+        frames = min(_whole_ttis(int(np.searchsorted(blocks, self.stop.blocks)) + 1), usual)
+        return frames, int(blocks[frames - 1])
+
+    @property
+    def unit_frames(self) -> int:
+        return self._first_unit[0]
+
+    @property
+    def lead(self) -> Tally:
+        """The counts that decide when to stop."""
+        return self.progress.tallies[0][0] if self.progress.tallies else Tally()
+
+    @property
+    def fraction_done(self) -> float:
+        counted = self.lead.blocks
+        errors = counted.errors / self.stop.errors if self.stop.errors else 0
+        return min(max(counted.trials / self.stop.blocks, errors), 1)
+
+    @property
+    def units_expected(self) -> int:
+        """A guess, which only saves work."""
+        if self.fraction_done:
+            return math.ceil(self.progress.units / self.fraction_done - 1e-9)
+        return math.ceil(self.stop.blocks / max(self._first_unit[1], 1))
+
+    def _last_frame(self, verdicts: Verdicts) -> int | None:
+        """The end of the TTI with which the rule to stop is met."""
+        own = np.sort(verdicts[verdicts["trch"] == 0], order="end")
+        counted = self.lead.blocks
+        met = counted.trials + own["blocks"].cumsum() >= self.stop.blocks
+        if self.stop.errors:
+            met |= counted.errors + own["block_errors"].cumsum() >= self.stop.errors
+        return int(own["end"][met][0]) if met.any() else None
+
+    def _tallies(self, verdicts: Verdicts) -> list[Tally]:
+        conditions = self.link.conditions
+        seconds = _BATCH_DOPPLER_TURNS / conditions.greatest_doppler_hz if conditions.fades else 0
+        batch_frames, had_gap = _whole_ttis(seconds * 1000 / FRAME_MS), verdicts["had_gap"] > 0
+        kinds = (verdicts, verdicts[had_gap], verdicts[~had_gap])
+        return [Tally.of(kind, batch_frames) for kind in kinds]
+
+    def add(self, outcome: Outcome) -> None:
+        """Count the next unit. An interruption leaves the progress whole."""
+        before, last = self.progress, self._last_frame(outcome.verdicts[0])
+        frames, tallies = last or self.unit_frames, []
+        for index, (channel, trch) in enumerate(self.transport_channels):
+            verdicts = outcome.verdicts[channel]
+            new = self._tallies(verdicts[(verdicts["trch"] == trch) & (verdicts["end"] <= frames)])
+            old = before.tallies[index] if before.tallies else [Tally()] * len(KINDS)
+            tallies.append([a + b for a, b in zip(old, new, strict=True)])
+        energy = before.energy + float(outcome.powers[:frames].sum())
+        self.progress = Progress(
+            before.units + 1, before.frames + frames, energy, last is not None, tallies
+        )

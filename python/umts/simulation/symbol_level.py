@@ -1,0 +1,108 @@
+"""The link without chips: noise is added to the despread symbols.
+
+That is exact if the channel has one fixed path that the receiver knows, and all codes are
+orthogonal. The SCH is not, but the receiver takes it out.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..channel_model.kernel import propagator
+from ..engine.kernels import Native, coder
+from ..phy.cell import gap_schedule
+from ..phy.channel import Code, PhysicalChannel
+from ..phy.schedule import boosts_db
+from ..phy.symbols import CONSTANTS, numbered, resolve
+from ..phy.timing import CHIP_RATE, OFFSET_CHIPS
+from ..receiver.combining import Soft, SoftFrame
+from .link import Link
+from .traffic import Alike, Traffic
+
+_SIGN_OF_BIT = np.array([1, -1, 0, 0], np.float32)
+_CONSTANT_SIGNS = _SIGN_OF_BIT[resolve(numbered(CONSTANTS, -CONSTANTS), np.zeros(0, np.uint8))]
+_HIGHEST_SF = 512
+
+
+def _codes(link: Link, channel: PhysicalChannel) -> set[Code]:
+    gaps = {None, *(recurrence.gap for recurrence in gap_schedule(link.scenario, channel))}
+    return {code for gap in gaps for code in channel.codes(gap)}
+
+
+def _leaves(code: Code, offset: int) -> range:
+    """The codes of SF 512 that a code covers. One that is half a symbol late meets its sibling."""
+    sf = min(code.sf, OFFSET_CHIPS) if offset % 2 else code.sf
+    first = code.number * sf // code.sf * _HIGHEST_SF // sf
+    return range(first, first + _HIGHEST_SF // sf)
+
+
+def why_not_exact(link: Link) -> str | None:
+    if link.scenario.uplink:
+        return "it covers only the downlink"
+    if link.conditions.fades or link.conditions.frequency_offset_hz:
+        return "fading or a frequency offset makes the codes interfere"
+    if not link.ideal:
+        return "the receiver estimates the channel from chips, unless its knowledge is ideal"
+    codes = [(channel.offset, _codes(link, channel)) for channel in link.channels()]
+    if len({code.scrambling for _, own in codes for code in own}) > 1:
+        return "channels under different scrambling codes interfere"
+    covered = [{n for code in own for n in _leaves(code, offset)} for offset, own in codes]
+    if sum(map(len, covered)) > len(set().union(*covered)):
+        return "the codes of two channels are not always orthogonal"
+    return None
+
+
+def _signs(group: Alike) -> Soft:
+    """[periods, sources]: the constants and coded bits that the maps point to, as +1, -1 and 0."""
+    rows = len(group.starts)
+    parts = [np.broadcast_to(_CONSTANT_SIGNS, (rows, CONSTANTS))]
+    for tti, blocks in group.blocks:
+        coding = coder(tti.layout)
+        coded = coding.encode(coding.attach_crc(blocks.reshape(rows, tti.layout.data_bits)))
+        parts.append(1 - 2 * coded.view(np.int8))
+    return np.concatenate(parts, axis=1, dtype=np.float32)
+
+
+def _received(channel: PhysicalChannel, group: Alike, noise: Native) -> Iterator[list[Soft]]:
+    """For each frame of the period and each code, [periods, soft bits]."""
+    signs, boosts = _signs(group), boosts_db(channel.config, group.period)
+    for boost_db, codes in zip(boosts, channel.code_frames(group.period), strict=True):
+        received = []
+        for sent in codes:
+            # A symbol gathers the energy of its chips, half of it in each bit.
+            size = math.sqrt(10 ** ((channel.power_db + boost_db) / 10) * sent.code.sf / 2)
+            bits = signs.take(sent.bits + CONSTANTS, axis=1)
+            bits *= size if sent.weights is None else size * sent.weights
+            noisy = np.concatenate([noise.process(bits.view(np.complex64)), noise.flush()])
+            noisy *= math.sqrt(sent.code.sf)
+            received.append(noisy.view(np.float32).reshape(bits.shape))
+        yield received
+
+
+@dataclass(frozen=True)
+class SymbolLevel:
+    name = "symbol"
+    settling_frames = 0
+
+    def unit_frames(self, link: Link) -> int:
+        """About a million bits."""
+        symbols = sum(
+            1 / c.sf for channel in link.channels()[: link.decoded] for c in channel.codes()
+        )
+        return 128 * max(1, round(1 / (8 * symbols)))
+
+    def soft_frames(
+        self, link: Link, sent: Sequence[Traffic], start_sfn: int
+    ) -> list[list[SoftFrame]]:
+        noise = propagator(link.conditions, CHIP_RATE, None)
+        found = []
+        for traffic in sent[: link.decoded]:
+            frames: dict[int, SoftFrame] = {}
+            for group in traffic.groups:
+                for frame, codes in enumerate(_received(traffic.channel, group, noise)):
+                    numbers = (group.starts + frame).tolist()
+                    frames.update(zip(numbers, zip(*codes, strict=True), strict=True))
+            found.append([frames[number] for number in range(traffic.frames)])
+        return found

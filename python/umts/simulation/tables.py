@@ -1,0 +1,100 @@
+"""Results as a table to read, and as CSV."""
+
+import csv
+import io
+import itertools
+from collections.abc import Iterator, Sequence
+
+from .point import KINDS
+from .results import Results
+from .tally import CONFIDENCE
+
+_SETUP_COLUMNS = ("channel", "ior_ioc_db", "doppler_hz", "frequency_offset_hz", "channel_knowledge")
+_HEADINGS = ("Ec/Ior", "mean", "channel", "TTIs", "blocks", "errors", "BLER", "interval")
+_LEFT_ALIGNED = (2, 3, 7, 9)
+
+
+def setup_line(results: Results) -> str:
+    offset = results["frequency_offset_hz"]
+    parts = [
+        results["channel"],
+        f"{results['doppler_hz']:.3g} Hz Doppler" if results["doppler_hz"] else "",
+        f"offset {offset:g} Hz" if offset else "",
+        f"Ior/Ioc {results['ior_ioc_db']:g} dB",
+        f"{results['channel_knowledge']} channel knowledge",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def by_kind(transport: Results) -> dict[str, Results]:
+    """TTIs with and without gaps stand apart only if there were both."""
+    both = all(transport[kind]["blocks"] for kind in KINDS[1:])
+    return {KINDS[0]: transport} | {kind: transport[kind] for kind in KINDS[1:] if both}
+
+
+def _rate_cells(counts: Results, name: str) -> list[str]:
+    if counts[name] is None:
+        return ["-", ""]
+    return [f"{counts[name]:.2e}", f"{counts[f'{name}_low']:.1e} to {counts[f'{name}_high']:.1e}"]
+
+
+def _point_rows(point: Results) -> Iterator[list[str]]:
+    mean = point["mean_ec_ior_db"]
+    levels = [f"{point['ec_ior_db']:.2f}", "-" if mean is None else f"{mean:.2f}"]
+    for transport in point["transport"]:
+        name = f"{transport['dpch']}/{transport['trch']}"
+        for kind, counts in by_kind(transport).items():
+            numbers = [str(counts["blocks"]), str(counts["block_errors"])]
+            rates = [*_rate_cells(counts, "bler"), *_rate_cells(counts, "ber")]
+            yield [*levels, name, kind.replace("_", " "), *numbers, *rates]
+            levels, name = ["", ""], ""
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (
+            cell.ljust(widths[n]) if n in _LEFT_ALIGNED else cell.rjust(widths[n])
+            for n, cell in enumerate(row)
+        )
+        yield "  ".join(cells).rstrip()
+
+
+def table(results: Results) -> str:
+    lines = [
+        f"{setup_line(results)}, seed {results['seed']}",
+        f"Levels in dB; the mean counts gaps and boosts. Intervals: {CONFIDENCE:.0%}.",
+    ]
+    for (name, level), points in itertools.groupby(
+        results["points"], lambda point: (point["scenario"], point["level"])
+    ):
+        rows = [row for point in points for row in _point_rows(point)]
+        lines += [
+            "",
+            f"{name}, at {level} level",
+            *_aligned([(*_HEADINGS, "BER", "interval"), *rows]),
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def _as_text(cell: object) -> object:
+    """A spreadsheet would run a name that looks like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+
+
+def csv_text(results: Results) -> str:
+    """A row for each point, transport channel and kind of TTI."""
+    rows = []
+    for point in results["points"]:
+        for transport in point["transport"]:
+            common = {key: value for key, value in point.items() if key != "transport"}
+            common |= {key: results[key] for key in (*_SETUP_COLUMNS, "seed")}
+            common |= {key: transport[key] for key in ("dpch", "trch")}
+            whole = {key: value for key, value in transport.items() if key not in KINDS}
+            rows.append(common | {"ttis": KINDS[0]} | whole)
+            rows += [common | {"ttis": kind} | transport[kind] for kind in KINDS[1:]]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({key: _as_text(cell) for key, cell in row.items()} for row in rows)
+    return text.getvalue()

@@ -1,0 +1,103 @@
+"""What a physical channel sends in one run of frames."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..phy.channel import PhysicalChannel
+from ..phy.config import Data, TransportChannel
+from ..phy.gaps import Recurrence, shifted
+from ..phy.schedule import Period, Tti, boosts_db, ttis
+from ..phy.sequences import data_cycle
+from ..phy.symbols import DTX, Bits
+
+
+def _from_frame(trch: TransportChannel, origin: int) -> TransportChannel:
+    turn = origin // trch.frames % (len(trch.tf_sequence) or 1)
+    return replace(trch, tf_sequence=trch.tf_sequence[turn:] + trch.tf_sequence[:turn])
+
+
+def _first_bits(data: Data, count: int) -> Bits:
+    cycle = np.frombuffer(data_cycle(data), np.uint8)
+    return np.unpackbits(np.resize(cycle[: count // 8 + 1], count // 8 + 1))
+
+
+@dataclass(frozen=True)
+class Alike:
+    """The periods that have the same formats and gaps, by their first frames.
+
+    For each of the period's TTIs, `blocks` has the data as [periods, blocks, bits].
+    """
+
+    period: Period
+    starts: NDArray[np.int64]
+    blocks: list[tuple[Tti, Bits]]
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """`frames` frames of a channel, which are whole periods. `gaps` count from the first."""
+
+    channel: PhysicalChannel
+    gaps: list[Recurrence]
+    frames: int
+
+    @classmethod
+    def from_frame(
+        cls, channel: PhysicalChannel, gaps: list[Recurrence], origin: int, frames: int
+    ) -> "Traffic":
+        """Gaps and formats go on from frame `origin` of the scenario. The data start afresh."""
+        if any(trch.tf_sequence for trch in channel.config.trch):
+            moved = tuple(_from_frame(trch, origin) for trch in channel.config.trch)
+            channel = replace(channel, config=replace(channel.config, trch=moved))
+        return cls(channel, shifted(gaps, origin), frames)
+
+    @cached_property
+    def groups(self) -> list[Alike]:
+        config, numbers = self.channel.config, dict[Period, int]()
+        periods = self.channel.periods(self.gaps, self.frames)
+        kinds = np.array([numbers.setdefault(period, len(numbers)) for period in periods])
+        contents = [ttis(config, period) for period in numbers]
+        sizes = np.zeros((len(numbers), len(config.trch)), np.int64)
+        for kind, content in enumerate(contents):
+            for tti in content:
+                sizes[kind, tti.trch] += tti.layout.data_bits
+        ends = sizes[kinds].cumsum(axis=0)
+        data = [_first_bits(t.data, int(end)) for t, end in zip(config.trch, ends[-1], strict=True)]
+        groups = []
+        for kind, (period, content) in enumerate(zip(numbers, contents, strict=True)):
+            rows = np.flatnonzero(kinds == kind)
+            places, blocks = ends[rows] - sizes[kind], []
+            for tti in content:
+                layout = tti.layout
+                runs = np.lib.stride_tricks.sliding_window_view(data[tti.trch], layout.data_bits)
+                shape = (len(rows), layout.blocks, layout.block_size)
+                blocks.append((tti, runs[places[:, tti.trch]].reshape(shape)))
+                places[:, tti.trch] += layout.data_bits
+            groups.append(Alike(period, rows * config.period_frames, blocks))
+        return groups
+
+    def first_channel_blocks(self) -> NDArray[np.int64]:
+        """For each frame, the blocks of the first transport channel whose TTI ends with it."""
+        counts = np.zeros(self.frames, np.int64)
+        for group in self.groups:
+            for tti, _ in group.blocks:
+                if tti.trch == 0:
+                    counts[group.starts + tti.first_frame + len(tti.frames) - 1] = tti.layout.blocks
+        return counts
+
+    def powers(self) -> NDArray[np.float64]:
+        """Each frame's mean power on all codes, with boosts and DTX, relative to a 0 dB cell."""
+        channel, powers = self.channel, np.zeros(self.frames)
+        for group in self.groups:
+            boosts = boosts_db(channel.config, group.period)
+            for frame, codes in enumerate(channel.code_frames(group.period)):
+                filled = sum(
+                    np.mean((sent.bits != DTX) * (1 if sent.weights is None else sent.weights**2))
+                    for sent in codes
+                )
+                level = 10 ** ((channel.power_db + boosts[frame]) / 10)
+                powers[group.starts + frame] = filled * level
+        return powers
