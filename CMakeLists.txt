@@ -5,6 +5,7 @@ string(REGEX MATCH "[0-9.]+" version "${version_line}")
 project(gr-umts VERSION ${version} LANGUAGES CXX C)
 
 option(UMTS_WERROR "Treat compiler warnings as errors" OFF)
+option(UMTS_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(UMTS_IN_PLACE "Put the compiled module into the source tree, as ./run does" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -25,6 +26,12 @@ pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy>=1.0.3)
 include(GrPython)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${UMTS_WERROR}>:-Werror>)
+if(UMTS_SANITIZE)
+    # Unoptimised, because compiling takes longer than the tests do.
+    add_compile_options(-fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all -g1)
+    add_compile_definitions(_GLIBCXX_ASSERTIONS)
+    add_link_options(-fsanitize=address,undefined)
+endif()
 
 add_subdirectory(lib)
 add_subdirectory(python/umts)
@@ -38,3 +45,9 @@ install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${data_dir}/gnuradio/examples/umts
     PATTERN __pycache__ EXCLUDE
 )
+install(FILES README.md LICENSE MANIFEST.md DESTINATION ${data_dir}/doc/gr-umts)
+install(DIRECTORY docs DESTINATION ${data_dir}/doc/gr-umts)
+
+if(NOT SKBUILD)
+    include(cmake/Packaging.cmake)
+endif()

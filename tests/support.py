@@ -38,3 +38,8 @@ def wait_for(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.002)
+
+
+def fuzz_seeds(count):
+    """UMTS_FUZZ=50 in the environment makes every fuzz test 50 times as long."""
+    return range(count * int(os.environ.get("UMTS_FUZZ", 1)))

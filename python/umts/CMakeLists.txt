@@ -2,7 +2,7 @@ file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE umts-blocks)
 # Nothing hot is in the bindings, and they compile in half the time.
-target_compile_options(_native PRIVATE -O1)
+target_compile_options(_native PRIVATE $<$<CONFIG:Release>:-O1>)
 
 if(UMTS_IN_PLACE)
     set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})

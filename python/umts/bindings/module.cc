@@ -7,10 +7,23 @@ void bind_interpreter_thread(pybind11::module& m);
 void bind_kernels(pybind11::module& m);
 } // namespace gr::umts
 
+namespace {
+
+//! An older pybind11 reads NumPy 2's arrays wrongly, and says nothing.
+void check_numpy()
+{
+    const auto version = pybind11::module::import("numpy").attr("__version__").cast<std::string>();
+    if (PYBIND11_VERSION_HEX < 0x020C0000 && std::stoi(version) >= 2)
+        throw pybind11::import_error("this GNU Radio's pybind11 cannot use NumPy " + version);
+}
+
+} // namespace
+
 PYBIND11_MODULE(_native, m)
 {
     using namespace gr::umts;
     m.doc() = "The compiled part of gr-umts. It is not public API.";
+    check_numpy();
     bind_interpreter_thread(m);
     bind_kernels(m);
     bind_engine(m);

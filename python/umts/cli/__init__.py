@@ -20,6 +20,8 @@ COMMANDS = {
     "analyze": "find, measure and decode what is in a recording",
     "simulate": "measure block and bit error rates over a channel",
     "presets": "list the built-in scenarios",
+    "grc": "open GNU Radio Companion with the blocks loaded",
+    "doctor": "check the installation",
 }
 _NEGATIVE_NUMBER = re.compile(r"-[\d.]")
 
@@ -82,6 +84,9 @@ def main(words: Sequence[str] | None = None) -> int:
         return 1  # The block has said why.
     except OSError as error:
         _tell("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        return 1
+    except ImportError as error:
+        _tell("error", f"{error}\n`gr-umts doctor` looks for the cause and its cure")
         return 1
     except KeyboardInterrupt:
         _tell("error", "interrupted")

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from contextlib import AbstractContextManager
 from typing import Any
 
 from ..engine.fused import ENGINES
@@ -74,8 +75,22 @@ def say(text: str) -> None:
     print(text, file=sys.stderr)
 
 
+class _NoBar(AbstractContextManager["_NoBar"]):
+    """Stands in for tqdm, which an install by CMake does not bring."""
+
+    n = 0
+    write = staticmethod(print)
+
+    def update(self, *_: object, **__: object) -> None:
+        return None
+
+    __exit__ = close = set_postfix_str = update
+
+
 def progress_bar(total: float | None, unit: str, **options: Any) -> Any:
     """A tqdm bar on standard error. It shows only on a terminal."""
-    from tqdm import tqdm
-
+    try:
+        from tqdm import tqdm
+    except ImportError:
+        return _NoBar()
     return tqdm(total=total, unit=unit, disable=None, leave=False, **options)

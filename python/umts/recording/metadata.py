@@ -17,6 +17,7 @@ from ..version import __version__
 
 Annotation = dict[str, Any]
 
+_SIGMF_VERSION = "1.2.0"
 # The version of the `umts:` fields.
 EXTENSION = {"name": "umts", "version": "1.0.0", "optional": True}
 
@@ -67,6 +68,16 @@ def gap_annotations(
     return heapq.merge(*by_channel, key=lambda annotation: annotation["core:sample_start"])
 
 
+def _as_json(recording: dict[str, Any]) -> str:
+    try:
+        from sigmf import SigMFFile  # Slow to import, and bare samples do without.
+    except ImportError:  # Debian does not package it.
+        return json.dumps(recording, indent=4)
+    checked = SigMFFile(recording)
+    checked.validate()
+    return str(checked.dumps(pretty=True))
+
+
 def write_metadata(
     file: BinaryIO,
     scenario: Scenario,
@@ -74,20 +85,20 @@ def write_metadata(
     annotations: Iterator[Annotation],
 ) -> None:
     """`fields` are added to the global object."""
-    from sigmf import SigMFFile  # Slow to import, and bare samples do without.
-
-    recording = SigMFFile(
-        global_info={
+    recording = {
+        "global": {
+            "core:version": _SIGMF_VERSION,
             "core:recorder": f"gr-umts {__version__}",
             "core:extensions": [EXTENSION],
+            **fields,
             "umts:version": __version__,
             "umts:scenario": scenario_data(scenario),
-            **fields,
-        }
-    )
-    recording.add_capture(0)
+        },
+        "captures": [{"core:sample_start": 0}],
+        "annotations": [],
+    }
     # The annotations go straight to the file: there can be millions.
-    head, _, tail = recording.dumps(pretty=True).rpartition("[]")
+    head, _, tail = _as_json(recording).rpartition("[]")
     file.write(f"{head}[".encode())
     for index, annotation in enumerate(annotations):
         file.write(f"{',' if index else ''}\n        {json.dumps(annotation)}".encode())
