@@ -14,7 +14,7 @@ from .errors import InputError
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
+def uninterrupted() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -60,7 +60,7 @@ def replacing(*paths: str | os.PathLike[str]) -> Iterator[list[BinaryIO]]:
                 if target.exists():
                     part.chmod(stat.S_IMODE(target.stat().st_mode))
             yield files
-        with _uninterrupted():
+        with uninterrupted():
             for part, target in places.items():
                 part.replace(target)
     finally:

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError
-from ..files import _uninterrupted
+from ..files import uninterrupted
 
 MANIFEST = "manifest.json"
 FORMAT_NAME = "gr-umts test vectors"
@@ -33,7 +33,7 @@ def _move_in(staging: Path, folder: Path, earlier: set[str]) -> None:
     names = sorted(os.listdir(staging), key=lambda name: name == MANIFEST)
     if in_the_way := [name for name in names if (folder / name).is_dir()]:
         raise InputError(f"cannot write {folder / in_the_way[0]}: it is a folder")
-    with _uninterrupted():
+    with uninterrupted():
         for name in names:
             (staging / name).replace(folder / name)
         for name in earlier.difference(names):
