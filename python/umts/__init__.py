@@ -41,6 +41,8 @@ _PUBLIC = {
         "uplink_slot_mapping",
         "uplink_spreading",
     ],
+    "blocks.tdd": ["tdd_rate_matching"],
+    "phy.tdd": ["tdd_rate_match", "tdd_rate_dematch"],
     "blocks.whole_signal": ["transmitter"],
     "explanation": ["explain"],
     "analysis": ["analyze"],

@@ -111,18 +111,23 @@ def frame_patterns(
     return tuple(patterns)
 
 
-def frame_matching(
-    config: Cctrch, tfci: int, n_data: int, trch: int, frame: int, rule: RateMatchingRule
+def match_frame(
+    size: int, delta: int, frames: int, frame: int, coding: str, rule: RateMatchingRule
 ) -> FrameMatching:
-    """What a channel does to get its share of `n_data` bits. `frame` counts from a TTI's start."""
-    channel, combination = config.trch[trch], config.combinations[tfci]
-    size = frame_sizes(channel)[combination[trch]]
-    delta = shares(n_data, frame_weights(config, combination))[trch] - size
-    if delta < 0 and channel.coding == "none":
+    """Raises InputError if the code cannot bear the puncturing."""
+    if delta < 0 and coding == "none":
         raise InputError(
             f"an uncoded channel cannot be punctured: {size + delta} of its {size} bits a frame fit"
         )
-    frames, turbo = channel.frames, channel.coding == "turbo"
-    return FrameMatching(
-        size, delta, frame_patterns(size, delta, frames, frame % frames, turbo, rule)
-    )
+    patterns = frame_patterns(size, delta, frames, frame, coding == "turbo", rule)
+    return FrameMatching(size, delta, patterns)
+
+
+def frame_matching(
+    config: Cctrch, tfci: int, n_data: int, trch: int, frame: int, rule: RateMatchingRule
+) -> FrameMatching:
+    """What a channel does in frame `frame` of its TTI to get its share of `n_data` bits."""
+    channel, combination = config.trch[trch], config.combinations[tfci]
+    size = frame_sizes(channel)[combination[trch]]
+    delta = shares(n_data, frame_weights(config, combination))[trch] - size
+    return match_frame(size, delta, channel.frames, frame % channel.frames, channel.coding, rule)
