@@ -364,6 +364,7 @@ parameters:
 value: ${ umts_grc.preview() }
 
 asserts:
+- ${ isinstance(overrides, (list, tuple)) }
 - ${ umts_grc.accepts(umts_grc.configuration) }
 
 templates:
