@@ -14,7 +14,7 @@ from gnuradio.umts.phy.uplink.slots import dpcch_slots
 from support import CASE_NAMES, CASES, ROOT, gr_umts
 
 UPLINK_CASES = [name for name in CASE_NAMES if name.startswith("uplink")]
-TABLES = json.loads(next(ROOT.glob("tests/**/tables.json")).read_text())
+TABLES = json.loads((ROOT / "tests" / "tables.json").read_text())
 CHIP_RATE = 3.84e6
 
 
@@ -78,7 +78,7 @@ def literal_dpcch(number, tfci, first, idle, tpc):
         if first <= slot < first + idle:
             slots.append("x" * 10)
             continue
-        (a, b), (c, e) = (TABLES["pilot_columns"][key][slot] for key in ("c1", "c3"))
+        (a, b), (c, e) = (TABLES["pilot_columns"][key].split()[slot] for key in ("c1", "c3"))
         pilots = [
             f"{a}{b}1",
             f"1{a}{b}1",
@@ -244,7 +244,7 @@ def test_blocks_wired_by_hand_give_the_signal_with_its_tags():
 
 def test_a_stage_that_is_left_out_is_noticed():
     flowgraph, last = wired(umts.uplink_config("uplink-12.2"), umts.uplink_rate_matching)
-    with pytest.raises(umts.FlowgraphError, match="it has 402 bits, .* has 490"):
+    with pytest.raises(umts.FlowgraphError, match=r"it has 402 bits, .* has 490"):
         run_to_sink(flowgraph, last, 76800)
 
 
