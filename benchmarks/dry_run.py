@@ -6,7 +6,8 @@ import random
 import statistics
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
 
@@ -18,6 +19,8 @@ SECONDS = 600
 SCENARIO = [CASES / "two-sequences.yaml", "--set", "common.ocns=true"]
 SCENARIO += ["--set", "dpch.0.compressed_mode.1.tgprc=0"]
 SEQUENCES = 2
+# The sink holds between this and 50 ms, so a longer pause can empty it.
+PAUSE_SECONDS = 0.045
 
 
 class DryRun:
@@ -36,6 +39,12 @@ class DryRun:
     def megabytes(self):
         pages = int(Path(f"/proc/{self.process.pid}/statm").read_text().split()[1])
         return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+    def priority(self):
+        threads = map(int, os.listdir(f"/proc/{self.process.pid}/task"))
+        if any(os.sched_getscheduler(thread) != os.SCHED_OTHER for thread in threads):
+            return "real time"
+        return f"nice {os.getpriority(os.PRIO_PROCESS, self.process.pid)}"
 
     def quit(self):
         """Gives the CPU seconds that the run took."""
@@ -64,7 +73,7 @@ def figures_of(engine):
                 memory.append(run.megabytes())
                 loads.append(os.getloadavg()[0])
                 time.sleep(chance.uniform(0.1, 0.9))
-            niceness = os.getpriority(os.PRIO_PROCESS, run.process.pid)
+            priority = run.priority()
             cpu_seconds = run.quit()
         finally:
             run.process.terminate()
@@ -77,7 +86,7 @@ def figures_of(engine):
             at_most=0,
             detail=f"the sink held {status['least_held_seconds'] * 1000:.0f} of 50 ms at least; "
             f"load {statistics.mean(loads):.1f} mean and {max(loads):.1f} most "
-            f"on {os.cpu_count()} cores; nice {niceness}",
+            f"on {os.cpu_count()} cores; {priority}",
         ),
         Figure(
             f"{engine}: most memory after the first tenth / memory then",
@@ -96,7 +105,29 @@ def figures_of(engine):
     ]
 
 
+def pauses_of(core):
+    """What no program can prevent: how long a process that does nothing is kept from a core."""
+    os.sched_setaffinity(0, {core})
+    with suppress(PermissionError):
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(50))
+    longest, count = 0, 0
+    start = last = time.monotonic()
+    while last - start < SECONDS:
+        time.sleep(0.003)
+        pause = time.monotonic() - last
+        longest, count, last = max(longest, pause), count + (pause > PAUSE_SECONDS), last + pause
+    return longest, count
+
+
 def measure():
-    with ThreadPoolExecutor() as pool:
-        for figures in pool.map(figures_of, ["fused", "stages"]):
+    cores = sorted(os.sched_getaffinity(0))[:2]
+    with ProcessPoolExecutor(2 + len(cores)) as pool:
+        runs, pauses = pool.map(figures_of, ["fused", "stages"]), pool.map(pauses_of, cores)
+        for figures in runs:
             yield from figures
+        longest, counts = zip(*pauses, strict=True)
+    yield Figure(
+        f"pauses of the machine itself over {PAUSE_SECONDS * 1000:g} ms",
+        max(counts),
+        detail=f"the longest {max(longest) * 1000:.0f} ms",
+    )

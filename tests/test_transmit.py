@@ -145,6 +145,18 @@ def test_a_stall_is_counted_and_a_signal_ends_the_run_cleanly(number, words):
     assert re.match(r"[\d.]+ s of signal: [1-9]\d* underflows?, 0 limited", log.splitlines()[-1])
 
 
+@pytest.mark.parametrize(("engine", "real_time"), [("fused", True), ("stages", False)])
+def test_only_the_fused_engines_own_threads_run_in_real_time(engine, real_time):
+    allowed = subprocess.run(["chrt", "-r", "10", "true"], stderr=DEVNULL).returncode == 0
+    if not allowed or os.nice(0) > 0 or len(os.sched_getaffinity(0)) < 2:
+        pytest.skip("real-time priority is not to be had here")
+    with started(f"rmc-12.2 --dry-run --engine {engine}") as process:
+        status_when(process, lambda status: status["seconds"])
+        threads = map(int, os.listdir(f"/proc/{process.pid}/task"))
+        assert (os.SCHED_RR in map(os.sched_getscheduler, threads)) == real_time
+        assert os.sched_getscheduler(process.pid) == os.SCHED_OTHER
+
+
 def test_the_wait_for_a_start_time_can_be_interrupted():
     with started("rmc-12.2 --frequency 2140M --start-time 1e4", {"name": "B200"}) as process:
         assert ask(process, "status")["seconds"] == 0

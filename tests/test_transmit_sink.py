@@ -10,6 +10,7 @@ import pytest
 from gnuradio import blocks, gr, umts
 from gnuradio.umts import _native
 from gnuradio.umts.blocks.propagation import propagation
+from support import wait_for
 
 SAMPLE = gr.sizeof_gr_complex
 
@@ -22,13 +23,6 @@ def running(flowgraph):
     finally:
         flowgraph.stop()
         flowgraph.wait()
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.002)
 
 
 def test_the_sink_takes_samples_no_faster_than_its_rate():
@@ -59,9 +53,9 @@ def test_each_forced_underflow_is_counted_and_reported_as_a_usrp_would():
     with running(flowgraph), open(write_end, "wb", buffering=0) as pipe:
         for burst in range(1, 4):
             pipe.write(bytes(500 * SAMPLE))  # 50 ms, and then twice as long with none.
-            wait_until(lambda: sink.nitems_read(0) == 500 * burst)  # noqa: B023
+            wait_for(lambda: sink.nitems_read(0) == 500 * burst)  # noqa: B023
             time.sleep(0.1)
-        wait_until(lambda: messages.num_messages() == counter.count("underflow") == 2)
+        wait_for(lambda: messages.num_messages() == counter.count("underflow") == 2)
     assert (sink.underflows(), sink.least_held()) == (2, 0)
     message = messages.get_message(0)
     assert str(pmt.car(message)) == "uhd_async_msg"
@@ -87,7 +81,7 @@ def test_the_counter_reads_gr_uhds_messages_and_passes_over_others():
     with running(flowgraph):
         for message in pmt.PMT_T, event("underflow", "seq_error"), event("underflow"), event("x"):
             counter._post(pmt.intern("async_msgs"), message)
-        wait_until(lambda: counter.count("x"))
+        wait_for(lambda: counter.count("x"))
     assert [counter.count(code) for code in ("underflow", "seq_error", "time_error")] == [2, 1, 0]
 
 
@@ -116,11 +110,11 @@ def test_a_live_change_reaches_the_sinks_input_within_200_ms(engine, tti_ms, thr
     with running(flowgraph):
         for power_db, after in [(0, 20), (-60, 1), (0, 2), (-60, 3), (0, 4)]:
             due = (changes[-1][1] if changes else 0) + after
-            wait_until(lambda: len(powers.data()) >= due)  # noqa: B023
+            wait_for(lambda: len(powers.data()) >= due)  # noqa: B023
             status = source.set_power(power_db)
             # Read after the call, during which the signal has gone on.
             changes.append((sink.nitems_read(0), status["frame"]))
-        wait_until(lambda: len(powers.data()) > changes[-1][1])
+        wait_for(lambda: len(powers.data()) > changes[-1][1])
     loud = np.array(powers.data()) / frame > 1e-4
     assert list(np.flatnonzero(np.diff(loud)) + 1) == [at for _, at in changes]
     delays = [(at * frame - taken) / rate for taken, at in changes]

@@ -14,7 +14,8 @@ from ..phy.timing import CHIP_RATE, FRAME_CHIPS
 from ..radio.bands import carrier_of
 from ..radio.console import open_console, until_stopped
 from ..radio.device import Radio, Settings, dry_radio, megahertz
-from ..radio.transmission import Transmission, raise_priority
+from ..radio.priority import raise_priority
+from ..radio.transmission import Transmission
 from ..radio.usrp import open_usrp
 from . import options
 from .channel_options import add_channel_options, conditions_of
@@ -144,4 +145,5 @@ def run(arguments: argparse.Namespace) -> None:
         if not conditions.is_clear:
             chain.append(Propagation(conditions, *level))
             options.say(f"radio channel: {conditions}")
-        Transmission(chain, radio).run(console)
+        # In real time, the many threads of the stage blocks could take every core there is.
+        Transmission(chain, radio, real_time=arguments.engine == "fused").run(console)

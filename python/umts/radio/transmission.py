@@ -1,10 +1,9 @@
 """One continuous stream from a transmitter to a radio, and the loop that attends to it."""
 
-import os
 import threading
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import nullcontext
 from typing import Any
 
 from gnuradio import gr
@@ -16,22 +15,15 @@ from ..engine.control import Status
 from .commands import obey
 from .console import Console, ignore_stop_signals
 from .device import Radio
+from .priority import real_time_threads
 
 _TICK_SECONDS = 0.1
-_NICENESS = -10
 # gr-uhd's event codes, by the name under which they are counted.
 _EVENTS = {
     "underflows": ("underflow", "underflow_in_packet"),
     "late_packets": ("time_error",),
     "sequence_errors": ("seq_error", "seq_error_in_burst"),
 }
-
-
-def raise_priority() -> None:
-    """Where it is allowed, and the user has chosen none. Threads made later inherit it."""
-    with suppress(OSError):
-        if os.getpriority(os.PRIO_PROCESS, 0) == 0:
-            os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)
 
 
 def _counted(count: int, plural: str) -> str:
@@ -41,13 +33,13 @@ def _counted(count: int, plural: str) -> str:
 class Transmission:
     """`chain` is the transmitter and any blocks after it. Each counts the samples it limits."""
 
-    def __init__(self, chain: Sequence[Any], radio: Radio) -> None:
+    def __init__(self, chain: Sequence[Any], radio: Radio, real_time: bool) -> None:
         self._chain, self._radio, transmitter = chain, radio, chain[0]
         self._events = _native.EventCounter()
         self._flowgraph = gr.top_block("transmit")
         self._flowgraph.connect(*chain, radio.sink)
         self._flowgraph.msg_connect(radio.sink, "async_msgs", self._events, "async_msgs")
-        self._started = False
+        self._real_time, self._started = real_time, False
         self._over = threading.Event()
         self._commands: dict[str, Callable[..., Any]] = {
             "start_sequence": transmitter.start_sequence,
@@ -100,7 +92,8 @@ class Transmission:
 
     def _start(self) -> None:
         try:
-            self._flowgraph.start()
+            with real_time_threads() if self._real_time else nullcontext():
+                self._flowgraph.start()
         except MemoryError:
             raise OSError(
                 "GNU Radio cannot get shared memory for the flowgraph's buffers"
