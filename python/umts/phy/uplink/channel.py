@@ -59,6 +59,10 @@ class UplinkChannel(PhysicalChannel):
         """A gap should not take a combination past the puncturing limit."""
         return self.may_send(tfci, gap) and self.chain.budget.within_limit(Frame(tfci, gap))
 
+    def codes(self, gap: CompressedFrame | None = None) -> list[Code]:
+        """The DPCCH's code. Those of the DPDCHs depend on the formats: see `code_frames`."""
+        return [Code(DPCCH_BRANCH.sf, DPCCH_BRANCH.number, self.scrambling)]
+
     def why_unsendable(self, tfci: int) -> str:
         return self.chain.budget.why_unfit(tfci)
 
