@@ -1,6 +1,7 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
+#include <gnuradio/umts/kernels/require.h>
 #include <gnuradio/umts/packet_block.h>
 
 #include <algorithm>
@@ -31,6 +32,14 @@ bool same_gap(const frame_tags& a, const frame_tags& b)
 
 } // namespace
 
+float* queue_soft_packet(output_queue& queue, const packet_tags& tags, std::size_t size)
+{
+    require(queue.empty(), "a packet of soft bits needs an empty queue");
+    auto* soft = reinterpret_cast<float*>(queue_packet(queue, tags, size));
+    soft[0] = 0; // The pad of an empty packet.
+    return soft;
+}
+
 bool packet_block::packet::is_empty() const
 {
     return length == 1 && std::any_of(tags.begin(), tags.end(), [](const auto& tag) {
@@ -39,15 +48,26 @@ bool packet_block::packet::is_empty() const
 }
 
 packet_block::packet_block(const std::string& name, int inputs, int outputs,
-                           std::size_t output_size)
-    : queued_block(name, inputs, 1, outputs, output_size), d_packets(inputs)
+                           std::size_t output_size, std::size_t input_size)
+    : queued_block(name, inputs, input_size, outputs, output_size), d_input_size(input_size),
+      d_packets(inputs)
 {
 }
 
 void packet_block::restart() { d_packets.assign(d_packets.size(), {}); }
 
+bool packet_block::stream_ended() const
+{
+    for (std::size_t port = 0; port < d_packets.size(); ++port)
+        if (!d_packets[port].whole() && input_ended(port))
+            return true;
+    return false;
+}
+
 void packet_block::needs(gr_vector_int& required)
 {
+    if (has_backlog())
+        return;
     // Asking for just one item of just one input neither spins nor waits for a full buffer.
     for (std::size_t port = 0; port < d_packets.size(); ++port) {
         packet& waiting = d_packets[port];
@@ -58,7 +78,7 @@ void packet_block::needs(gr_vector_int& required)
         if (waiting.length && input_ended(port) &&
             !std::dynamic_pointer_cast<queued_block>(detail()->input(port)->buffer()->link())) {
             fail("the stream ended inside " + packet_name(waiting.tags) + ", after " +
-                 std::to_string(waiting.bits.size()) + " of its " + std::to_string(waiting.length) +
+                 std::to_string(waiting.gathered) + " of its " + std::to_string(waiting.length) +
                  " items");
             waiting = {};
         }
@@ -89,8 +109,8 @@ void packet_block::gather(std::size_t port, std::size_t available, const std::ui
                                         pmt::write_string(tags.front().value));
         filling.length = length;
     }
-    const std::uint64_t start = first - filling.bits.size();
-    const std::size_t count = std::min(available, filling.length - filling.bits.size());
+    const std::uint64_t start = first - filling.gathered;
+    const std::size_t count = std::min(available, filling.length - filling.gathered);
     get_tags_in_range(tags, port, first, first + count);
     for (const auto& tag : tags) {
         if (tag.key == keys().length && tag.offset != start) {
@@ -105,7 +125,8 @@ void packet_block::gather(std::size_t port, std::size_t available, const std::ui
         }
         filling.tags.push_back(tag);
     }
-    filling.bits.insert(filling.bits.end(), in, in + count);
+    filling.bits.insert(filling.bits.end(), in, in + count * d_input_size);
+    filling.gathered += count;
     consume(port, count);
 }
 
@@ -127,6 +148,10 @@ bool packet_block::drop_stragglers()
 
 bool packet_block::refill(const gr_vector_int& available, const gr_vector_const_void_star& inputs)
 {
+    if (has_backlog()) {
+        work_on_backlog();
+        return true;
+    }
     for (std::size_t port = 0; port < d_packets.size(); ++port)
         if (!d_packets[port].whole() && available[port])
             gather(port, available[port], static_cast<const std::uint8_t*>(inputs[port]));
@@ -143,13 +168,13 @@ bool packet_block::refill(const gr_vector_int& available, const gr_vector_const_
     for (auto& done : d_packets) {
         done.bits.clear();
         done.tags.clear();
-        done.length = 0;
+        done.length = done.gathered = 0;
     }
     return true;
 }
 
 std::vector<packet_tags> packet_block::describe(const std::vector<packet>& packets,
-                                                std::size_t frames, bit_value largest)
+                                                std::size_t frames)
 {
     std::vector<packet_tags> all;
     for (const auto& packet : packets) {
@@ -161,13 +186,23 @@ std::vector<packet_tags> packet_block::describe(const std::vector<packet>& packe
                                         " instead; all inputs must carry the same frames");
         if (!std::equal(own.frames.begin(), own.frames.end(), first.frames.begin(), same_gap))
             throw std::invalid_argument(input + " has other umts_gaps than input 0");
+    }
+    return all;
+}
+
+std::vector<packet_tags> packet_block::describe(const std::vector<packet>& packets,
+                                                std::size_t frames, bit_value largest)
+{
+    auto all = describe(packets, frames);
+    for (std::size_t port = 0; port < packets.size(); ++port) {
+        const packet& packet = packets[port];
         std::uint8_t highest = 0;
         for (std::size_t k = 0, size = packet.size(); k < size; ++k)
             highest = std::max(highest, packet.bits[k]);
         if (highest > largest)
-            throw std::invalid_argument(input + " holds the value " + std::to_string(highest) +
-                                        ", but a bit here is 0 to " + std::to_string(largest) +
-                                        " (2 is DTX, 3 is p)");
+            throw std::invalid_argument("input " + std::to_string(port) + " holds the value " +
+                                        std::to_string(highest) + ", but a bit here is 0 to " +
+                                        std::to_string(largest) + " (2 is DTX, 3 is p)");
     }
     return all;
 }

@@ -81,15 +81,37 @@ void scatter_add(const SoftBits& soft, const gr::umts::array<std::int32_t>& sour
         gr::umts::scatter_add(in, places, weights.data(), out);
 }
 
+Bits decode_ttis(const gr::umts::tti_decoder& decoder, const SoftBits& soft, int iterations)
+{
+    if (coded_size(soft) != decoder.coded_bits())
+        throw py::value_error("the soft bits are not a row of the format's length for each TTI");
+    const std::size_t ttis = soft.shape(0);
+    Bits bits({ ttis, decoder.bits_with_crc() });
+    {
+        const py::gil_scoped_release unlocked;
+        decoder.decode(soft.data(), ttis, bits.mutable_data(), iterations);
+    }
+    return bits;
+}
+
 void bind_decoders(py::module& module)
 {
+    using gr::umts::tti_decoder;
+    py::class_<tti_decoder, std::shared_ptr<tti_decoder>>(module, "TtiDecoder")
+        .def(py::init([](std::size_t code_blocks, std::size_t code_block_size, std::size_t fillers,
+                         const std::vector<int>& generators,
+                         const gr::umts::array<std::int32_t>& interleaver) {
+            return tti_decoder(code_blocks, code_block_size, fillers, generators,
+                               gr::umts::to_vector(interleaver));
+        }))
+        .def("decode", &decode_ttis);
     module.def("scatter_add", &scatter_add, py::arg("soft"), py::arg("sources"), py::arg("weights"),
                py::arg("sums").noconvert(),
                "An index map backwards: sums[:, sources[k]] += weights[k] * soft[:, k].");
     module.def("viterbi_decode", &viterbi_decode, py::arg("soft"), py::arg("generators"),
                "Decode soft bits [blocks, n * (K + 8)], positive for 0, to bits [blocks, K].");
     module.def("turbo_decode", &turbo_decode, py::arg("soft"), py::arg("interleaver"),
-               py::arg("iterations") = 8,
+               py::arg("iterations") = gr::umts::turbo_iterations,
                "Decode soft bits [blocks, 3 * K + 12], positive for 0, to bits [blocks, K].");
 }
 

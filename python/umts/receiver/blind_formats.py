@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..phy.channel import Code, CodeFrame
 from ..phy.schedule import Frame, Period
 from ..phy.symbols import DTX
+from ..phy.uplink.channel import UplinkChannel
 from .combining import Batch, Soft
 from .decoding import decode_ttis
 from .tfci import ControlBits
@@ -16,7 +17,7 @@ from .tfci import ControlBits
 # No bit says more than this, in nats, so that a fade cannot outweigh all else.
 _MOST_EVIDENCE = 2.0
 # Keeps the arithmetic finite where there is no noise.
-_BEST_SNR = 1e4
+_BEST_SNR, _BEST_UPLINK_SNR = 1e4, 1e6
 _TINY = 1e-300
 
 
@@ -25,9 +26,14 @@ class _Levels:
 
     A bit of amplitude a on SF s is taken to have the mean a * s * `level[row, frame]` and the
     variance s * `level[row, frame]` / `scale[row]`, as it has after maximal-ratio combining.
+
+    An uplink's formats differ in their SF, and only evidence without a bound tells those apart.
+    That needs the true noise, free of fading, which lies on the I branch of the DPCCH's code.
     """
 
     def __init__(self, batch: Batch, controls: Sequence[ControlBits]) -> None:
+        uplink = isinstance(batch.channel, UplinkChannel)
+        self.most_evidence = math.inf if uplink else _MOST_EVIDENCE
         present = np.array([[frame is not None for frame in row] for row in batch.rows])
         estimates, weights, residue = [], [], np.zeros(len(batch.rows))
         for frame, control in enumerate(controls):
@@ -37,7 +43,11 @@ class _Levels:
             energy = float(expected @ expected) + _TINY
             estimates.append(received @ expected / energy)
             weights.append(energy / sent.code.sf)
-            residue += ((received - np.outer(estimates[-1], expected)) ** 2).sum(1) / sent.code.sf
+            if uplink:
+                rest = batch.soft(frame, 0, sent)[:, places - 1].astype(np.float64)
+            else:
+                rest = received - np.outer(estimates[-1], expected)
+            residue += (rest**2).sum(1) / sent.code.sf
         freedom = present @ [max(len(control.pilots) - 1, 1) for control in controls]
         noise = (residue / freedom)[:, None]
         level, weight = np.transpose(estimates), present * weights
@@ -47,7 +57,8 @@ class _Levels:
         spread = np.average((level - mean) ** 2 - error, 1, weight).clip(0)[:, None]
         self.level = present * (mean + (level - mean) * spread / (spread + error)).clip(0)
         mean = mean.clip(0)
-        self.scale = mean / np.maximum(noise + _TINY, mean**2 * max(weights) / _BEST_SNR)
+        best_snr = _BEST_UPLINK_SNR if uplink else _BEST_SNR
+        self.scale = mean / np.maximum(noise + _TINY, mean**2 * max(weights) / best_snr)
 
 
 class _Evidence:
@@ -68,7 +79,8 @@ class _Evidence:
             size = np.abs(self._batch.soft(frame, index, sent)) * scaled
             mean = scaled * amplitudes * sent.code.sf * self._levels.level[:, frame, None]
             log_cosh = size + np.log1p(np.exp(-2 * size.clip(max=20))) - math.log(2)
-            evidence = (log_cosh - mean / 2).clip(-_MOST_EVIDENCE, _MOST_EVIDENCE)
+            most = self._levels.most_evidence
+            evidence = (log_cosh - mean / 2).clip(-most, most)
             self._of_bits[key] = evidence.astype(np.float32)
         total: Soft = self._of_bits[key] @ (sent.bits != DTX).astype(np.float32)
         return total

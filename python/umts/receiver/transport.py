@@ -1,24 +1,23 @@
 """From a physical channel's soft slot bits to its transport blocks (4.2, undone)."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
 from ..phy.channel import PhysicalChannel
 from ..phy.coding import CodingLayout
+from ..phy.format_choice import PeriodError
 from ..phy.gaps import CompressedFrame, Recurrence, compressed_frames, shifted
-from ..phy.schedule import Frame, Period, Tti, request_at
+from ..phy.schedule import Period, Tti, request_at
 from ..phy.symbols import Bits
 from ..phy.timing import CFN_PERIOD
-from .blind_formats import blind_scores
 from .combining import Batch, Gaps, Soft, SoftFrame
 from .decoding import decode_ttis
-from .tfci import ControlBits, best_tfcis, control_bits
+from .formats import FormatDetector
 
 # Enough to make Python's share small, and few enough to bound the memory.
 _PERIODS_AT_A_TIME = 256
@@ -65,10 +64,11 @@ class TransportDecoder:
         self.channel = channel
         self._gaps = gaps
         self._start_sfn = start_sfn
-        self._known_formats = known_formats or len(channel.config.combinations) == 1
+        self._known_formats = known_formats
         self._length = channel.config.period_frames
         self._waiting: _Periods = {}
-        self._controls: dict[CompressedFrame | None, ControlBits] = {}
+        self._received_gaps: dict[int, CompressedFrame | None] = {}
+        self._detector = FormatDetector(channel)
         self._period_of_request = lru_cache(maxsize=1024)(channel.period)
 
     def gap(self, frame: int) -> CompressedFrame | None:
@@ -80,11 +80,17 @@ class TransportDecoder:
         period = self._scheduled(start, tuple(map(self.gap, range(start, start + self._length))))
         return self.channel.config.combinations[period[tti.frame - start].tfci][tti.trch]
 
-    def push(self, first_frame: int, frames: Sequence[SoftFrame] | Soft) -> list[ReceivedTti]:
+    def push(
+        self,
+        first_frame: int,
+        frames: Sequence[SoftFrame] | Soft,
+        gaps: Sequence[CompressedFrame | None] = (),
+    ) -> list[ReceivedTti]:
         """Take consecutive frames, and give the TTIs of the longest TTIs that are now over.
 
         They come in the order in which they start. A TTI that lacks a frame is left out.
-        Frames of an unfinished longest TTI are kept, not copied.
+        Frames of an unfinished longest TTI are kept, not copied. `gaps`, if given, has each frame's
+        gap as it was received, which takes the place of the schedule's.
         """
         if not len(frames):
             return []
@@ -92,6 +98,7 @@ class TransportDecoder:
         start = first_frame - skipped
         goes_on = start in self._waiting and all(f is None for f in self._waiting[start][skipped:])
         found = [] if goes_on else self.flush()
+        self._received_gaps.update(enumerate(gaps, first_frame))
         run = [*self._waiting.pop(start, [None] * skipped)[:skipped], *frames]
         periods = {start + k: run[k : k + self._length] for k in range(0, len(run), self._length)}
         if missing := -len(run) % self._length:
@@ -116,55 +123,30 @@ class TransportDecoder:
         gaps = compressed_frames(shifted(self._gaps, origin), starts[-1] + self._length - origin)
         alike = defaultdict(list)
         for start in starts:
-            frames = range(start - origin, start - origin + self._length)
-            alike[tuple(map(gaps.get, frames))].append(start)
+            own = tuple(map(gaps.get, range(start - origin, start - origin + self._length)))
+            if self._received_gaps:
+                own = tuple(self._received_gaps.pop(k, gap) for k, gap in enumerate(own, start))
+            alike[own].append(start)
         return alike
 
-    def _detect(self, batch: Batch) -> list[list[int]]:
-        """The TFCI of each frame of each row."""
-        for gap in batch.gaps:
-            if gap not in self._controls:
-                self._controls[gap] = control_bits(self.channel, gap)
-        controls = [self._controls[gap] for gap in batch.gaps]
-        by_frame = [
-            control.scores(batch.soft(k, 0, control.sent) * batch.amplitudes(k, control.sent))
-            for k, control in enumerate(controls)
-        ]
-        scores = np.stack(by_frame, axis=1)
-        if not all(control.tells_all_apart for control in controls):
-            scores = blind_scores(batch, controls, scores)
-        tfcis: list[list[int]] = best_tfcis(self.channel.config, scores).tolist()
-        return tfcis
-
-    def _by_period(self, batch: Batch, starts: list[int]) -> Iterator[tuple[Period, list[int]]]:
+    def _by_period(self, batch: Batch, starts: list[int]) -> dict[Period, list[int]]:
         """The rows of a batch, grouped by what was sent in them."""
-        if self._known_formats:
-            tfcis = [[frame.tfci for frame in self._scheduled(s, batch.gaps)] for s in starts]
-        else:
-            tfcis = self._detect(batch)
+        if not self._known_formats:
+            return self._detector.periods(batch)
         alike = defaultdict(list)
-        for row, chosen in enumerate(tfcis):
-            alike[tuple(chosen)].append(row)
-        for key, rows in alike.items():
-            period = tuple(map(Frame, key, batch.gaps))
-            if self._can_be_sent(period):
-                yield period, rows
-            else:
-                # Noise has pointed to formats that the gaps leave no room for.
-                yield from ((self._scheduled(starts[row], batch.gaps), [row]) for row in rows)
-
-    def _can_be_sent(self, period: Period) -> bool:
-        try:
-            self.channel.code_frames(period)
-        except InputError:
-            return False
-        return True
+        for row, start in enumerate(starts):
+            alike[self._scheduled(start, batch.gaps)].append(row)
+        return alike
 
     def _decode(self, periods: _Periods) -> list[ReceivedTti]:
         alike: dict[CodingLayout, list[tuple[Tti, list[int], Soft]]] = defaultdict(list)
         for gaps, starts in self._by_gaps(list(periods)).items():
             batch = Batch(self.channel, gaps, [periods[start] for start in starts])
-            for period, rows in self._by_period(batch, starts):
+            try:
+                by_period = self._by_period(batch, starts)
+            except PeriodError:
+                continue  # Noise was taken for gaps that leave no room for any format.
+            for period, rows in by_period.items():
                 for tti, soft in batch.part(rows).combine(period):
                     alike[tti.layout].append((tti, [starts[row] for row in rows], soft))
         missing = {s + k for s, row in periods.items() for k, f in enumerate(row) if f is None}

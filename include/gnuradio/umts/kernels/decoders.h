@@ -13,6 +13,7 @@ namespace gr::umts {
 
 inline constexpr std::size_t viterbi_tail_steps = 8;
 inline constexpr std::size_t turbo_tail_bits = 12;
+inline constexpr int turbo_iterations = 8;
 
 // An index map backwards: adds each weighted soft bit to the sum of its source. Constants, whose
 // sources are negative, are left out.
@@ -39,5 +40,28 @@ void viterbi_decode(const float* soft, std::size_t blocks, std::size_t block_siz
 // Throws std::invalid_argument unless `interleaver` is a permutation and iterations >= 1.
 void turbo_decode(const float* soft, std::size_t blocks,
                   const std::vector<std::int32_t>& interleaver, int iterations, std::uint8_t* bits);
+
+// Channel decoding and code block concatenation for one transport format: the inverse of
+// coder::encode. `generators` choose a convolutional code, an `interleaver` the turbo code.
+class tti_decoder
+{
+public:
+    tti_decoder(std::size_t code_blocks, std::size_t code_block_size, std::size_t fillers,
+                std::vector<int> generators, std::vector<std::int32_t> interleaver);
+
+    std::size_t coded_bits() const;
+    std::size_t bits_with_crc() const { return d_code_blocks * d_code_block_size - d_fillers; }
+
+    // `soft` is [ttis][coded_bits()], and `bits` is [ttis][bits_with_crc()].
+    void decode(const float* soft, std::size_t ttis, std::uint8_t* bits,
+                int iterations = turbo_iterations) const;
+
+private:
+    std::vector<float> with_known_fillers(const float* soft, std::size_t ttis) const;
+
+    std::size_t d_code_blocks, d_code_block_size, d_fillers;
+    std::vector<int> d_generators;
+    std::vector<std::int32_t> d_interleaver;
+};
 
 } // namespace gr::umts

@@ -1,0 +1,150 @@
+"""The whole downlink receiver as one block."""
+
+import atexit
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import pmt
+
+from .. import _native
+from ..errors import InputError
+from ..phy.channel import Chips
+from ..phy.config import Scenario
+from ..phy.pulse import DEFAULT_RATE, sample_of_chip, samples_per_chip
+from ..phy.timing import FRAME_CHIPS
+from ..receiver.despreading import ChipFrame
+from ..receiver.scenario_decoder import ScenarioDecoder, coded_channels
+from ..receiver.tracking import Tracker
+from ..scenario import ScenarioSource, load_scenario
+from .runtime import serve_blocks
+
+# The samples that may wait, so that a radio does not overflow during a cell search.
+_QUEUED_SAMPLES = 1 << 22
+# A receiver that has fallen behind takes this many frames at a time, which is faster.
+_FRAMES_AT_A_TIME = 16
+_SECONDS_BEFORE_WARNING = 2
+
+
+class _Worker(threading.Thread):
+    """Does the receiver's work. It does not refer to the block, whose end closes the link."""
+
+    def __init__(
+        self, scenario: Scenario, tracker: Callable[[], Tracker], sought: str, link: Any
+    ) -> None:
+        super().__init__(name="gr-umts receiver", daemon=True)
+        self.decoder = ScenarioDecoder(scenario)
+        self.decoder_lock = threading.Lock()
+        self.locked = False
+        self._new_tracker, self._sought, self._link = tracker, sought, link
+        self._begin_stream()
+
+    def _begin_stream(self) -> None:
+        self._tracker = self._new_tracker()
+        # None once a signal was found, or the warning given.
+        self._samples_in_vain: int | None = 0
+
+    def run(self) -> None:
+        try:
+            while taken := self._link.take(_FRAMES_AT_A_TIME):
+                self._receive(*taken)
+        except Exception as error:  # The block ends the flowgraph with it.
+            self._link.close(str(error) if isinstance(error, InputError) else repr(error))
+        atexit.unregister(self.end)
+
+    def end(self) -> None:
+        self._link.close()
+        self.join()
+
+    def _receive(self, samples: Chips, ends_stream: bool) -> None:
+        frames = self._tracker.feed(samples) + (self._tracker.finish() if ends_stream else [])
+        self._report_lock(frames)
+        with self.decoder_lock:
+            found = self.decoder.feed(frames) + (self.decoder.finish() if ends_stream else [])
+        for channel, tti in found:
+            label = channel.name, channel.config.trch[tti.trch].name, tti.cfn, tti.tf
+            for bits, crc_ok in zip(tti.blocks, tti.crc_ok.tolist(), strict=True):
+                self._link.publish_block(*label, crc_ok, tti.had_gap, bits)
+        self._warn_of_no_signal(len(samples), ends_stream)
+        if ends_stream:
+            self._begin_stream()
+
+    def _report_lock(self, frames: Sequence[ChipFrame]) -> None:
+        for frame in frames:
+            if self.locked != bool(frame.paths) or frame.acquired:
+                self.locked = bool(frame.paths)
+                status = {"locked": self.locked, "frequency_offset_hz": frame.timing.frequency_hz}
+                self._link.publish("status", pmt.to_pmt(status))
+            self._samples_in_vain = None
+
+    def _warn_of_no_signal(self, samples: int, ends_stream: bool) -> None:
+        if self._samples_in_vain is None:
+            return
+        self._samples_in_vain += samples
+        rate = self._tracker.sampler.sample_rate
+        seconds = self._samples_in_vain / rate
+        if seconds >= _SECONDS_BEFORE_WARNING or (ends_stream and seconds):
+            print(
+                f"gr-umts: warning: found no {self._sought} "
+                f"in {seconds:.2f} s of samples taken as {rate / 1e6:g} MS/s",
+                file=sys.stderr,
+            )
+            self._samples_in_vain = None
+
+
+class Receiver(_native.WorkerSink):  # type: ignore[misc]
+    """Decodes what a `tracker` finds, with a new one for each stream. `sought` names that."""
+
+    def __init__(
+        self, scenario: Scenario, sample_rate: float, tracker: Callable[[], Tracker], sought: str
+    ) -> None:
+        frame = sample_of_chip(FRAME_CHIPS, samples_per_chip(sample_rate))
+        link = _native.WorkerLink(_QUEUED_SAMPLES // frame)
+        self._worker = _Worker(scenario, tracker, sought, link)
+        super().__init__(type(self).__name__, ["pdus", "status"], frame, link)
+        serve_blocks()
+        atexit.register(self._worker.end)
+        self._worker.start()
+
+    def locked(self) -> bool:
+        """Whether the signal was there in the latest frame."""
+        return self._worker.locked
+
+    def totals(self) -> list[dict[str, Any]]:
+        """For each transport channel so far: channel, trch, blocks, crc_errors and bit_errors.
+
+        `bit_errors` is None where the data are not known.
+        """
+        with self._worker.decoder_lock:
+            by_channel = self._worker.decoder.totals()
+        return [{"channel": name, **t._asdict()} for name, own in by_channel.items() for t in own]
+
+
+def _check_downlink(scenario: Scenario) -> None:
+    if scenario.uplink:
+        raise InputError("this receiver is for the downlink, but the scenario is an uplink")
+    if not scenario.common.cpich:
+        raise InputError("the receiver needs a CPICH, and the scenario has none")
+    if not coded_channels(scenario):
+        raise InputError("the scenario has nothing to decode: no DPCH and no BCH")
+
+
+class downlink_receiver(Receiver):
+    """Finds a scenario's cell in a stream of samples, and decodes its BCH and DPCHs.
+
+    Each transport block leaves the port `pdus` as a PDU, and `status` tells when the cell is found
+    or lost.
+    """
+
+    def __init__(
+        self,
+        scenario: ScenarioSource,
+        sample_rate: float = DEFAULT_RATE,
+        overrides: Sequence[str] = (),
+    ) -> None:
+        _check_downlink(loaded := load_scenario(scenario, overrides))
+        code = loaded.cell.scrambling_code
+        tracker = partial(Tracker, sample_rate, code)
+        super().__init__(loaded, sample_rate, tracker, f"cell with scrambling code {code}")
