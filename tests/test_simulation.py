@@ -48,6 +48,25 @@ def test_an_uncoded_channel_has_the_ber_of_qpsk(options, blocks, tolerance):
     assert counts["ber"] == pytest.approx(qpsk_ber(-16), rel=tolerance)
 
 
+@pytest.mark.parametrize(
+    ("options", "loss_db"),
+    [(IDEAL, 0), ({"workers": 1}, 0.3), ({"workers": 1, "frequency_offset_hz": 900}, 0.4)],
+    ids=["ideal", "estimated", "unknown offset"],
+)
+def test_an_uncoded_uplink_has_the_ber_of_bpsk(options, loss_db):
+    trch = {"name": "raw", "tti_ms": 10, "crc": 0, "coding": "none", "formats": ["1x600"]}
+    uplink = {"uplink": {"beta_c": 15, "beta_d": 15, "trch": [trch]}}
+    counts = first_channel(uplink, 0, -13, blocks=48, **options)
+    # The DPDCH has half of the power, and 64 chips to a bit.
+    best, worst = (qpsk_ber(-13 - loss, sf=64) for loss in (-0.15, loss_db + 0.15))
+    assert best < counts["ber"] < worst
+
+
+def test_an_uplink_with_gaps_has_no_errors_in_strong_fading():
+    counts = first_channel("uplink-12.2-sf2", 0, 0, channel="case3", blocks=12, workers=1)
+    assert counts["with_gaps"]["blocks"] > 0 and counts["block_errors"] == 0
+
+
 def test_noise_bound_fading_has_the_ber_of_maximal_ratio_combining():
     """Far more noise than signal, so that the paths do not disturb each other."""
     powers = 10 ** (np.array([0, -3, -6, -9]) / 10)
@@ -128,12 +147,12 @@ def test_blocks_taken_for_another_format_are_errors_without_bits():
     assert counts["ber"] == pytest.approx(0.5, abs=0.02)
 
 
-@pytest.mark.parametrize("burst", [1, 8])
-def test_intervals_cover_the_truth_also_when_errors_come_in_bursts(burst):
+@pytest.mark.parametrize(("burst", "batch"), [(1, 16), (8, 16), (8, 400)])
+def test_intervals_cover_the_truth_also_when_errors_come_in_bursts(burst, batch):
     rng, covered = np.random.default_rng(burst), 0
     for _ in range(1000):
         errors = np.repeat(rng.random(3200 // burst) < 0.1, burst).astype(int)
-        low, high = Rate.of(np.arange(3200) // 16, np.ones(3200, int), errors).interval(3200)
+        low, high = Rate.of(np.arange(3200) // batch, np.ones(3200, int), errors).interval(3200)
         covered += low <= 0.1 <= high
     assert 930 <= covered <= 975
 

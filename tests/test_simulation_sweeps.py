@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import signal
+import socket
 import subprocess
 import threading
 import time
@@ -55,6 +56,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts():
             over.set()
             killer.join()
     assert killed and spread == sweep()
+
+
+def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(OSError, match=f"no Dask scheduler answers at {address}"):
+            sweep(workers=None, scheduler=address)
 
 
 def test_an_interrupted_sweep_goes_on_at_the_next_unit(tmp_path, monkeypatch):

@@ -1,6 +1,6 @@
 """The whole link: the fused engine, the radio channel at two samples a chip, and the receiver."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,15 +11,17 @@ from ..channel_model.kernel import propagator, turns_per_sample
 from ..engine.fused import FusedEngine
 from ..engine.scheduling import Schedule
 from ..errors import InputError
-from ..phy.channel import Chips, Code
+from ..phy.channel import Chips, Code, PhysicalChannel
 from ..phy.gaps import compressed_frames
 from ..phy.pulse import DEFAULT_RATE
 from ..phy.timing import CHIP_RATE, FRAME_CHIPS
+from ..phy.uplink.channel import UplinkChannel
 from ..receiver.cell_search import Lock
 from ..receiver.combining import Soft, SoftFrame
-from ..receiver.despreading import Demodulator
+from ..receiver.despreading import ChipFrame, Demodulator
 from ..receiver.sampling import Complexes, Reals, Timing
 from ..receiver.tracking import KnownChannel, Tracker
+from ..receiver.uplink import UplinkTracker, soft_frame
 from .link import Link
 from .traffic import Traffic
 
@@ -28,9 +30,7 @@ _FRAME_SAMPLES = FRAME_CHIPS * DEFAULT_RATE / CHIP_RATE
 
 def check_receivable(link: Link) -> None:
     turns_per_sample(link.conditions, DEFAULT_RATE)
-    if link.scenario.uplink:
-        raise InputError("the uplink cannot be simulated")
-    if not link.scenario.common.cpich:
+    if not link.scenario.uplink and not link.scenario.common.cpich:
         raise InputError(
             "the receiver needs a CPICH: add one, as with --set common.cpich.power_db=-10"
         )
@@ -59,13 +59,35 @@ def _true_channel(conditions: Conditions) -> KnownChannel:
     return KnownChannel([path.delay_s for path in echoes], gains)
 
 
-def _tracker(link: Link) -> Tracker:
+def _tracker(link: Link, first: PhysicalChannel) -> Tracker:
     """The frame timing is given, unless the receiver has a frequency offset to find."""
     code, offset_hz = link.scenario.cell.scrambling_code, link.conditions.frequency_offset_hz
-    if offset_hz and not link.ideal:
-        return Tracker(DEFAULT_RATE, code)
+    timing = Timing(frequency_hz=offset_hz) if link.ideal or not offset_hz else None
     known = _true_channel(link.conditions) if link.ideal else None
-    return Tracker(DEFAULT_RATE, lock=Lock(code, Timing(frequency_hz=offset_hz)), channel=known)
+    if isinstance(first, UplinkChannel):
+        return UplinkTracker(DEFAULT_RATE, first, timing=timing, channel=known)
+    return Tracker(DEFAULT_RATE, code, lock=Lock(code, timing) if timing else None, channel=known)
+
+
+def _number(frame: ChipFrame) -> int:
+    """A tracker that searches counts from the first frame that it finds."""
+    return round(frame.timing.start / _FRAME_SAMPLES)
+
+
+def _reader(traffic: Traffic) -> Callable[[ChipFrame], dict[int, SoftFrame]]:
+    """From a frame of chips to the channel's frame that ends in it, if any, by its number."""
+    if isinstance(traffic.channel, UplinkChannel):
+        return lambda chips: {_number(chips): soft_frame(chips)} if chips.whole else {}
+    demodulator = Demodulator(traffic.channel)
+    gaps = compressed_frames(traffic.gaps, traffic.frames)
+
+    def read(chips: ChipFrame) -> dict[int, SoftFrame]:
+        if not (frame := demodulator.feed(chips)):
+            return {}
+        number = _number(frame.first)
+        return {number: frame.soft_bits(gaps.get(number))}
+
+    return read
 
 
 def _erased(code: Code) -> Soft:
@@ -78,20 +100,16 @@ class ChipLevel:
     settling_frames = 8
 
     def unit_frames(self, link: Link) -> int:
-        return 256
+        """An uplink's frames stay in memory as chips until their formats are known."""
+        return 128 if link.scenario.uplink else 256
 
     def soft_frames(
         self, link: Link, sent: Sequence[Traffic], start_sfn: int
     ) -> list[list[SoftFrame]]:
-        tracker, decoded, count = _tracker(link), sent[: link.decoded], sent[0].frames
-        demodulators = [Demodulator(traffic.channel) for traffic in decoded]
-        gaps = [compressed_frames(traffic.gaps, count) for traffic in decoded]
-        found: list[list[SoftFrame]] = [[_erased] * count for _ in decoded]
+        tracker, readers = _tracker(link, sent[0].channel), list(map(_reader, sent[: link.decoded]))
+        found: list[dict[int, SoftFrame]] = [{} for _ in readers]
         for samples in _received_samples(link, sent, start_sfn):
-            for cell_frame in tracker.feed(samples):
-                for index, demodulator in enumerate(demodulators):
-                    if frame := demodulator.feed(cell_frame):
-                        number = round(frame.first.timing.start / _FRAME_SAMPLES)
-                        if 0 <= number < count:
-                            found[index][number] = frame.soft_bits(gaps[index].get(number))
-        return found
+            for chips in tracker.feed(samples):
+                for read, frames in zip(readers, found, strict=True):
+                    frames.update(read(chips))
+        return [[frames.get(n, _erased) for n in range(sent[0].frames)] for frames in found]

@@ -11,13 +11,13 @@ _LINES = {"with_gaps": "--", "without_gaps": ":"}
 
 
 def _with_intervals(axes: Any, points: Sequence[Results], rate: str, colour: str) -> Any:
-    """A point with no errors is a triangle at the top of its interval."""
+    """A BLER with no errors is a triangle at the top of its interval."""
     counts = [(point["ec_ior_db"], point["transport"][0]) for point in points]
     seen = [(level, c) for level, c in counts if c[rate]]
     for level, c in counts:
         if c[rate]:
             axes.vlines(level, c[f"{rate}_low"], c[f"{rate}_high"], colour, linewidth=1)
-        elif c[rate] is not None:
+        elif rate == "bler":
             axes.plot(level, c[f"{rate}_high"], "v", color=colour, markerfacecolor="none")
     levels, rates = [level for level, _ in seen], [c[rate] for _, c in seen]
     return axes.plot(levels, rates, "o-", color=colour, markersize=3.5)[0]

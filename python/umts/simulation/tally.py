@@ -30,6 +30,11 @@ VERDICT = np.dtype(
 Verdicts = NDArray[np.void]
 
 
+def _student(freedom: int) -> float:
+    """What Z is for Student's t, by Fisher's expansion."""
+    return Z + (Z**3 + Z) / (4 * freedom) + (5 * Z**5 + 16 * Z**3 + 3 * Z) / (96 * freedom**2)
+
+
 class Rate(NamedTuple):
     """Errors among trials. Batches of trials are independent; trials within one need not be."""
 
@@ -50,9 +55,13 @@ class Rate(NamedTuple):
     def plus(self, other: "Rate") -> "Rate":
         return Rate(*(a + b for a, b in zip(self, other, strict=True)))
 
+    @property
+    def _scatters(self) -> bool:
+        return self.batches > 1 and 0 < self.errors < self.trials
+
     def independent_trials(self, fallback: int) -> float:
         """How many independent trials would scatter as the batches do, if the batches tell."""
-        if self.batches < 2 or self.errors in (0, self.trials):
+        if not self._scatters:
             return fallback
         p = self.errors / self.trials
         scatter = self.errors_squared - 2 * p * self.products + p * p * self.trials_squared
@@ -61,7 +70,10 @@ class Rate(NamedTuple):
 
     def interval(self, fallback: int) -> tuple[float, float]:
         """Wilson's interval for the independent trials."""
-        p, pull = self.errors / self.trials, Z * Z / self.independent_trials(fallback)
+        p, trials = self.errors / self.trials, self.independent_trials(fallback)
+        # Few batches tell their scatter only roughly.
+        z = _student(self.batches - 1) if self._scatters else Z
+        pull = z * z / trials
         half = math.sqrt(pull * p * (1 - p) + pull * pull / 4)
         low, high = ((p + pull / 2 + sign * half) / (1 + pull) for sign in (-1, 1))
         return low if self.errors else 0.0, high if self.errors < self.trials else 1.0

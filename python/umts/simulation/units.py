@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,8 +54,15 @@ def _judged(traffic: Traffic, frames: Sequence[SoftFrame]) -> Iterator[Verdicts]
             yield verdicts
 
 
+@cache
+def _keep_large_arrays_on_the_heap() -> None:
+    """Once glibc has freed a block this large, it stops mapping smaller ones afresh each time."""
+    np.empty(30 << 20, np.uint8)
+
+
 def run_unit(link: Link, unit: int, frames: int) -> Outcome:
     """Simulate the scenario's frames from `unit * frames` on."""
+    _keep_large_arrays_on_the_heap()
     settling = link.carrier.settling_frames
     origin = unit * frames - settling
     conditions = replace(link.conditions, seed=_unit_seed(link.conditions.seed, unit))

@@ -10,9 +10,10 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
 from ..errors import InputError, check_count
+from ..version import __version__
 from .link import Link
 from .units import Outcome, run_unit
 
@@ -48,6 +49,8 @@ class _Deferred:
 
 
 def _usable_cores() -> int:
+    if multiprocessing.current_process().daemon:
+        return 1  # A worker of the caller's own pool may start no processes.
     if sys.platform == "linux":
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
@@ -79,6 +82,20 @@ def _processes(count: int) -> Iterator[Workers]:
         pool.shutdown(cancel_futures=True)
 
 
+def _version() -> str:
+    return __version__
+
+
+def _check_installed(client: Any) -> None:
+    """Other versions would give other counts."""
+    try:
+        found = {client.run_on_scheduler(_version), *client.run(_version).values()}
+    except ImportError as error:
+        raise InputError(f"the scheduler and its workers need gr-umts: {error}") from None
+    if others := found - {__version__}:
+        raise InputError(f"the cluster has gr-umts {', '.join(others)}, and this is {__version__}")
+
+
 @contextmanager
 def _cluster(address: str) -> Iterator[Workers]:
     try:
@@ -93,6 +110,7 @@ def _cluster(address: str) -> Iterator[Workers]:
     except OSError:
         raise OSError(f"no Dask scheduler answers at {address}") from None
     try:
+        _check_installed(client)
         submit = partial(client.submit, run_unit, pure=False)
         yield Workers(submit, lambda: max(sum(client.nthreads().values()), 1))
     except (KilledWorker, FutureCancelledError) as error:
