@@ -3,7 +3,11 @@ channels: [conda-forge]
 dependencies:
   - gnuradio-core=3.10.12
   - gnuradio-grc=3.10.12
-  - gnuradio-build-deps
+  - libboost-devel
+  - pybind11
+  - cmake
+  - make
+  - pkg-config
   - libhwy
   - cxx-compiler
   - pip

@@ -12,7 +12,7 @@ from gnuradio import blocks, gr
 from ..phy.channel import Chips
 from ..phy.config import Scenario
 from .hierarchical import SAMPLE
-from .runtime import raise_faults
+from .runtime import raise_faults, start
 from .whole_signal import Transmitter
 
 _CHUNK_SAMPLES = 1 << 16
@@ -53,7 +53,7 @@ class PipedStages:
         flowgraph = gr.top_block()
         flowgraph.connect(self._transmitter, blocks.file_descriptor_sink(SAMPLE, write_end))
         buffer = np.empty(_CHUNK_SAMPLES, np.complex64)
-        flowgraph.start()
+        start(flowgraph)
         try:
             while True:
                 _fill(buffer, read_end)

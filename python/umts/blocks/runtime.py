@@ -28,9 +28,19 @@ def raise_faults() -> None:
         raise FlowgraphError("\n".join(faults))
 
 
+def start(flowgraph: Any) -> None:
+    try:
+        flowgraph.start()
+    except MemoryError:
+        raise OSError(
+            "GNU Radio could not get shared memory for its buffers: each takes 2 of the machine's "
+            "kernel.shmmni segments, so raise that or use the fused engine"
+        ) from None
+
+
 def run(flowgraph: Any) -> None:
     """Run a flowgraph to its end, and raise FlowgraphError if a block ended it early."""
-    flowgraph.start()
+    start(flowgraph)
     waiter = threading.Thread(target=flowgraph.wait, daemon=True)
     waiter.start()
     try:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..installation.companion import become_companion
+from ..installation.grc import become_companion
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

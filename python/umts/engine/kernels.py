@@ -50,9 +50,14 @@ def _scrambling_code(scrambling: Scrambling) -> Native:
     return _native.ScramblingCode(scrambling.chips().view(np.float32))
 
 
-def spreading_code(code: Code, weights: NDArray[np.float32] | None) -> Native:
+@lru_cache(maxsize=1024)
+def _spreading_code(code: Code, weights: bytes) -> Native:
     row, scrambling = bit_reversed(code.number, code.sf), _scrambling_code(code.scrambling)
-    return _native.SpreadingCode(code.sf, row, scrambling, () if weights is None else weights)
+    return _native.SpreadingCode(code.sf, row, scrambling, np.frombuffer(weights, np.float32))
+
+
+def spreading_code(code: Code, weights: NDArray[np.float32] | None) -> Native:
+    return _spreading_code(code, b"" if weights is None else weights.astype(np.float32).tobytes())
 
 
 @lru_cache(maxsize=16)

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal
 
-from .companion import ANY_DEFINITION, blocks_folder
+from .grc import ANY_DEFINITION, blocks_folder
 
 _REBUILD = "build gr-umts again"
 _NUMPY_CURE = (

@@ -2,8 +2,9 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, BinaryIO
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import BinaryIO
 
 from ..channel_model.record import channel_fields
 from ..errors import InputError
@@ -26,17 +27,30 @@ def recording_paths(name: str | os.PathLike[str]) -> list[str]:
     return [stem + suffix for suffix in SUFFIXES]
 
 
-def write_samples(
-    file: BinaryIO,
-    chunks: Iterable[Chips],
-    sample_format: SampleFormat,
-    also: Callable[[memoryview], object] | None = None,
-) -> None:
+def write_samples(file: BinaryIO, chunks: Iterable[Chips], sample_format: SampleFormat) -> None:
     for chunk in chunks:
-        encoded = sample_format.encode(chunk).view("u1").data
+        file.write(sample_format.encode(chunk).view("u1").data)
+
+
+def _write_behind(
+    file: BinaryIO, chunks: Iterable[Chips], sample_format: SampleFormat, checksum: bool
+) -> dict[str, str]:
+    """Writing a file costs as much as making the signal, so a second core does it."""
+    digest = hashlib.sha512()
+
+    def write(encoded: bytes) -> None:
         file.write(encoded)
-        if also:
-            also(encoded)
+        if checksum:
+            digest.update(encoded)
+
+    with ThreadPoolExecutor(1) as writer:
+        written = writer.submit(write, b"")
+        for chunk in chunks:
+            encoded = sample_format.encode(chunk).tobytes()
+            written.result()
+            written = writer.submit(write, encoded)
+        written.result()
+    return {"core:sha512": digest.hexdigest()} if checksum else {}
 
 
 def write_recording(
@@ -45,12 +59,10 @@ def write_recording(
     chunks: Iterable[Chips],
     sample_format: SampleFormat,
     checksum: bool = False,
-    more_fields: Mapping[str, Any] = {},
 ) -> None:
     """`chunks` are the signal's. An earlier recording stays until this one is whole."""
-    digest = hashlib.sha512()
     with replacing(*recording_paths(name)) as [data, metadata]:
-        write_samples(data, chunks, sample_format, digest.update if checksum else None)
+        checksum_field = _write_behind(data, chunks, sample_format, checksum)
         fields = {
             "core:datatype": sample_format.name,
             "core:sample_rate": float(signal.sample_rate),
@@ -60,8 +72,7 @@ def write_recording(
             "umts:backoff_db": signal.backoff_db,
             "umts:limited_samples": signal.limited,
             **channel_fields(signal.conditions, signal.sample_rate, signal.backoff_db),
-            **({"core:sha512": digest.hexdigest()} if checksum else {}),
-            **more_fields,
+            **checksum_field,
         }
         annotations = gap_annotations(signal.scenario, signal.frames, signal.ratio, signal.loop)
         write_metadata(metadata, signal.scenario, fields, annotations)
