@@ -11,7 +11,9 @@ import time
 
 import pytest
 from gnuradio import umts
+from gnuradio.umts.plotting import picture_bytes
 from gnuradio.umts.simulation import workers
+from gnuradio.umts.simulation.plot import error_rate_figure
 from support import COMMAND, gr_umts
 
 QUICK = ["--ior-ioc-db", "-1", "--channel-knowledge", "ideal"]
@@ -165,6 +167,13 @@ def test_table_json_csv_and_plot_tell_the_same(tmp_path):
     assert len(rows) == 8 * 2 * 3 and rows[24]["scenario"] == "'=a$x$.yaml"
     assert float(rows[24]["bler_high"]) == dtch["bler_high"]
     assert "=a$x$.yaml: dtch" in (tmp_path / "a.svg").read_text()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("level", [-10, -60])
+def test_a_sweep_with_no_errors_or_no_good_blocks_can_be_drawn(level):
+    figure = error_rate_figure(sweep(level, blocks=1))
+    assert picture_bytes(figure, "png").startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(

@@ -50,6 +50,8 @@ def error_rate_figure(results: Results) -> Any:
         line = panels["bler"].plot([], [], style, color="gray", linewidth=1)[0]
         legend.append((line, f" TTIs {kind.replace('_', ' ')}"))
     for rate, axes in panels.items():
+        if not any(point["transport"][0][rate] for point in results["points"]):
+            axes.set_ylim(1e-6, 1)
         axes.set(
             xlabel="DPCH Ec/Ior outside gaps and boosts (dB)", ylabel=rate.upper(), yscale="log"
         )
