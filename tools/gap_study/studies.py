@@ -90,6 +90,14 @@ def speech_in_case_3(lab: Laboratory, awgn: Curves) -> Curves:
     return curves
 
 
+def alone_in_case_3(lab: Laboratory, shared: Curve) -> Curve:
+    """A check that sharing the cell does not move a curve."""
+    start_db = shared.level_for(0.1).db
+    curve = replace(shared, name=f"alone {shared.name}", samples=[], start_db=start_db)
+    lab.measure([curve], CASE_3, 0.1, 300)
+    return curve
+
+
 def turbo(lab: Laboratory, preset: str) -> Curves:
     keys = [NO_GAP, ("none", "unsparing")]
     keys += [(gap, name) for gap in ("7", "14") for name in TURBO_METHODS]

@@ -44,6 +44,11 @@ def costs(awgn: Curves, case_3: Curves, unboosted: Curves) -> str:
     return _table(["Idle slots", "Method", *headings, "AWGN, 10 %, no boost"], rows)
 
 
+def sharing(shared: Curve, alone: Curve) -> str:
+    cells = [_shown(curve.level_for(0.1)) for curve in (shared, alone)]
+    return _table(["Case 3, no gap", "Among 15 others", "Alone"], [["Ec/Ior for 10 %", *cells]])
+
+
 def throughput() -> str:
     rates = {
         gap: [counts["throughput_kbps"] for counts in studies.higher_layer(gap)["transport"]]
