@@ -57,6 +57,10 @@ int queued_block::general_work(int room, gr_vector_int& available,
     try {
         if (ending || (!output_waits() && !refill(available, inputs)))
             return WORK_DONE;
+    } catch (const boost::thread_interrupted&) {
+        // GNU Radio would go on counting the buffers as in use, and hang on them after unlock().
+        detail()->post_work_cleanup();
+        throw;
     } catch (const std::exception& error) {
         // An exception that left this function would make run() hang.
         if (!ending)
