@@ -24,6 +24,7 @@ find_package(pybind11 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy>=1.0.3)
 include(GrPython)
+include(cmake/MatchPybindAbi.cmake)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${UMTS_WERROR}>:-Werror>)
 if(UMTS_SANITIZE)
