@@ -1,12 +1,11 @@
-"""The Viterbi and turbo decoders beside IT++'s: CPU time and BLER on the same soft bits."""
+"""Viterbi and turbo (8 iterations, no early stop) beside IT++: CPU time and BLER, same input."""
 
-import argparse
 import ctypes
 import os
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +13,10 @@ from gnuradio.umts import _native
 from gnuradio.umts.phy.coding import GENERATORS, CodingLayout
 from gnuradio.umts.phy.turbo_interleaver import turbo_interleaver
 from numpy.typing import NDArray
+
+from .harness import Figure
+
+SLOW = True
 
 Bits = NDArray[np.uint8]
 Soft = NDArray[np.float32]
@@ -23,8 +26,7 @@ POINTS = {
     CodingLayout(1, 260, 0, "conv1/3"): (1.5, 2.5),
     CodingLayout(1, 1296, 0, "turbo"): (0.6, 0.8),
 }
-BATCH = 64
-SPEED_TARGET = 40
+BATCH = BATCHES = 64
 ALLOWED_LOSS_DB = 0.1
 
 
@@ -67,16 +69,13 @@ def timed(
     return bits, time.thread_time() - start
 
 
-def compare(itpp: Itpp, code: CodingLayout, eb_n0_db: float, batches: int) -> bool:
-    """Print one row, and say whether it meets both targets.
-
-    The decoders take turns, so that a change in the machine's load hits both.
-    """
+def compare(itpp: Itpp, code: CodingLayout, eb_n0_db: float) -> Iterator[Figure]:
+    """The decoders take turns, so that a change in the machine's load hits both."""
     rng = np.random.default_rng(1)
     sigma = (code.coded_bits / code.block_size / 2 / 10 ** (eb_n0_db / 10)) ** 0.5
     seconds = np.zeros(2)
     errors = np.zeros(3)
-    for _ in range(batches):
+    for _ in range(BATCHES):
         bits = rng.integers(0, 2, (BATCH, code.block_size), np.uint8)
         sent = 1 - 2 * itpp.encode(code, bits).astype(np.float32)
         noise = sigma * rng.standard_normal(sent.shape, np.float32)
@@ -86,38 +85,32 @@ def compare(itpp: Itpp, code: CodingLayout, eb_n0_db: float, batches: int) -> bo
         seconds += their_seconds, our_seconds
         errors += [(result != bits).any(axis=1).sum() for result in (theirs, ours, helped)]
 
-    their_rate, our_rate = batches * BATCH * code.block_size / seconds / 1e6
-    their_bler, our_bler, helped_bler = errors / (batches * BATCH)
-    met = bool(our_rate >= SPEED_TARGET * their_rate and helped_bler <= their_bler)
-    print(
-        f"{code.coding:8}{code.block_size:5}{eb_n0_db:7.1f}"
-        f"{their_rate:9.2f}{our_rate:7.1f}{our_rate / their_rate:7.0f}"
-        f"{their_bler:9.4f}{our_bler:8.4f}{helped_bler:9.4f}  {'met' if met else 'MISSED'}"
+    their_rate, our_rate = BATCHES * BATCH * code.block_size / seconds / 1e6
+    their_bler, our_bler, helped_bler = errors / (BATCHES * BATCH)
+    name = f"{code.coding}, {code.block_size} bits, Eb/N0 {eb_n0_db} dB"
+    rates = f"{our_rate:.1f} and {their_rate:.2f} Mbit/s, in batches of {BATCH}"
+    yield Figure(f"{name}: speed / IT++'s", our_rate / their_rate, at_least=40, detail=rates)
+    yield Figure(
+        f"{name}: BLER at +{ALLOWED_LOSS_DB} dB / IT++'s",
+        helped_bler / their_bler,
+        at_most=1,
+        detail=f"at equal Eb/N0 {our_bler:.4f} and {their_bler:.4f}, of {BATCHES * BATCH} blocks",
     )
-    return met
 
 
-def time_small_calls() -> None:
+def small_calls() -> Iterator[Figure]:
+    """Turbo blocks share vectors, so a call with few of them is slower for each."""
     code = CodingLayout(1, 3856, 0, "turbo")
-    for blocks in (1, 4, 10, 16):
+    for blocks in (1, 4, 16):
         soft = np.random.default_rng(1).standard_normal((blocks, code.coded_bits), np.float32)
-        seconds = np.median([timed(decode, code, soft)[1] for _ in range(50)])
-        print(f"turbo, {blocks:2} x {code.block_size} bits: {1e3 * seconds:.1f} ms a call")
+        seconds = float(np.median([timed(decode, code, soft)[1] for _ in range(50)]))
+        name = f"turbo, {code.block_size} bits, {blocks} a call: Mbit/s"
+        yield Figure(name, blocks * code.block_size / seconds / 1e6)
 
 
-def main(batches: int = 64) -> int:
-    """Print the figures, and return 1 if a target is missed."""
+def measure() -> Iterator[Figure]:
     itpp = Itpp()
-    print(f"{batches * BATCH} blocks a row in batches of {BATCH}; turbo runs all 8 iterations.")
-    print(f"Targets: {SPEED_TARGET} times IT++'s speed, and its BLER within {ALLOWED_LOSS_DB} dB.")
-    print(f"{'':20}{'Mbit/s of CPU time':>23}{'BLER':>9}")
-    print(f"code     bits  Eb/N0     IT++   ours  ratio     IT++    ours  +{ALLOWED_LOSS_DB} dB")
-    met = [compare(itpp, code, db, batches) for code, points in POINTS.items() for db in points]
-    time_small_calls()
-    return 0 if all(met) else 1
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--batches", type=int, default=64, help=f"of {BATCH} blocks, for each row")
-    raise SystemExit(main(parser.parse_args().batches))
+    for code, points in POINTS.items():
+        for eb_n0_db in points:
+            yield from compare(itpp, code, eb_n0_db)
+    yield from small_calls()
