@@ -153,6 +153,17 @@ def test_a_bad_command_is_refused_and_the_signal_goes_on(command, cause):
     assert len(packets_in(sink)) == 2
 
 
+def test_commands_keep_their_order_in_a_signal_that_outruns_them():
+    flowgraph, source = gr.top_block(), umts.transmitter(WAITING, CHIP_RATE)
+    flowgraph.connect(source, blocks.null_sink(8))
+    flowgraph.start()
+    commands = [source.start_sequence, lambda: source.set_power(-3), source.stop_sequence] * 10
+    frames = [command()["frame"] for command in commands]
+    flowgraph.stop()
+    flowgraph.wait()
+    assert frames == sorted(frames)
+
+
 def test_a_start_that_would_collide_is_refused_or_slips():
     source = umts.transmitter(lone_dpch(compressed_mode=[GAP, {**GAP, "active": False}]))
     with pytest.raises(umts.InputError, match="gaps of sequences 0 and 1 share frame 5"):

@@ -52,6 +52,7 @@ class Control:
     def __init__(self, schedules: Sequence[Schedule]) -> None:
         self.schedules = schedules
         self._one_at_a_time = threading.Lock()
+        self._last_aim: dict[Schedule, tuple[int, int]] = {}
 
     def _schedule(self, channel: str | None) -> Schedule:
         for schedule in self.schedules:
@@ -81,13 +82,21 @@ class Control:
         cfn = (schedule.start_sfn + frame) % CFN_PERIOD
         return status | {"result": "done", "cfn": cfn, "frame": frame}
 
-    @staticmethod
-    def _soonest(schedule: Schedule, attempt: _Attempt) -> int:
-        """A signal that runs faster than real time outruns the planning, so aim further ahead."""
-        lead = 0
-        while (frame := attempt((position := schedule.position) + lead)) is None:
-            lead = schedule.position - position
-        return frame
+    def _soonest(self, schedule: Schedule, attempt: _Attempt) -> int:
+        """Never before the last change that was made this way, so commands keep their order."""
+        seen_at, earliest = self._last_aim.get(schedule, (0, 0))
+        if schedule.position < seen_at:  # The signal has started again.
+            earliest = 0
+        misses = 0
+        while True:
+            position = schedule.position
+            aim = max(position, earliest)
+            if (frame := attempt(aim)) is not None:
+                self._last_aim[schedule] = position, aim
+                return frame
+            # One miss is chance. More mean that the signal runs faster than real time.
+            earliest = schedule.position + misses * (schedule.position - position)
+            misses += 1
 
     def start_sequence(
         self, sequence: int = 0, cfn: int | None = None, channel: str | None = None

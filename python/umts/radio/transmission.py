@@ -10,7 +10,7 @@ from gnuradio import gr
 
 from .. import _native
 from ..blocks.paced_sink import paced_sink
-from ..blocks.runtime import raise_faults
+from ..blocks.runtime import raise_faults, start
 from ..engine.control import Status
 from .commands import obey
 from .console import Console, ignore_stop_signals
@@ -83,21 +83,16 @@ class Transmission:
 
     def _await_start(self, console: Console) -> None:
         """Commands that come before the start apply from the first frame."""
-        start = time.monotonic() + (wait := self._radio.arm())
+        due = time.monotonic() + (wait := self._radio.arm())
         if wait:
             console.say(f"waiting {wait:.0f} s for the start time")
         self._attend(console, 0)
-        while not self._over.is_set() and (left := start - time.monotonic()) > 0:
+        while not self._over.is_set() and (left := due - time.monotonic()) > 0:
             self._attend(console, min(left, _TICK_SECONDS))
 
     def _start(self) -> None:
-        try:
-            with real_time_threads() if self._real_time else nullcontext():
-                self._flowgraph.start()
-        except MemoryError:
-            raise OSError(
-                "GNU Radio cannot get shared memory for the flowgraph's buffers"
-            ) from None
+        with real_time_threads() if self._real_time else nullcontext():
+            start(self._flowgraph)
         self._started = True
 
     def _await_end(self) -> None:
