@@ -122,9 +122,11 @@ def test_a_stream_may_start_anywhere_with_or_without_a_bch(signal, played, chang
     assert (len(graph.of("dcch")), graph.errors()) == (6, 0)
 
 
-def test_the_seam_of_a_loop_costs_nothing(signal, played):
-    once = signal("rmc-64-sf2", 12)
-    graph = Reception("rmc-64-sf2", played(once, once, once)).finish()
+@pytest.mark.parametrize("offset", [0, 100])
+def test_the_seam_of_a_loop_costs_nothing(played, offset):
+    scenario = umts.load_scenario("rmc-64-sf2", [f"dpch.0.offset={offset}"])
+    once = umts.generate(scenario, frames=12, loop=True)
+    graph = Reception(scenario, played(once, once, once, once[:FRAME], noise(6))).finish()
     assert graph.good_cfns() == graph.good_cfns("bch") == [0, 2, 4, 6, 8, 10] * 3
     assert graph.errors() == 0
 

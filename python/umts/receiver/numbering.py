@@ -48,9 +48,10 @@ class Broadcast:
 
 
 class Taken(NamedTuple):
-    """A frame of one channel, with the tracker's number."""
+    """A frame of one channel, with the tracker's number and, if the SFN gave it, its shift."""
 
     number: int
+    shift: int | None
     gap: CompressedFrame | None
     soft: SoftFrame
 

@@ -22,7 +22,7 @@ Decoded = list[tuple[PhysicalChannel, ReceivedTti]]
 
 # How long frames wait for a first SFN.
 _MOST_HELD_FRAMES = 32
-# Frames without a signal count as erased for so long, and then as missing.
+# So many frames without a signal count as erased if it comes back. More count as missing.
 _MOST_ERASED_FRAMES = 3
 # Without an SFN: the frames in which TTI boundaries are sought, and the least time between tries.
 _ALIGNING_FRAMES = 16
@@ -52,13 +52,17 @@ class _Dpch:
         self._decoder = TransportDecoder(channel, gaps, scenario.cell.start_sfn)
         self._waiting: list[Taken] = []
         self._recent: deque[Taken] = deque(maxlen=_ALIGNING_FRAMES)
+        self._last_shift: int | None = None
         self._own_shift = 0
         self._aligned_at: int | None = None
         self._failing = False
 
     def take(self, frame: ChipFrame, shift: int | None) -> None:
+        earlier_shift, self._last_shift = self._last_shift, shift
         if not (received := self._demodulator.feed(frame)):
             return
+        # A frame with an offset belongs to the cell's frame in which it starts.
+        shift = shift if received.first is frame else earlier_shift
 
         @cache
         def soft(code: Code) -> Soft:
@@ -71,26 +75,28 @@ class _Dpch:
         if gap != scheduled and shift is not None:
             self._setting.overruled[self.channel.name] += 1
             gap = scheduled if self._setting.strict else gap
-        self._waiting.append(Taken(received.number, gap, soft))
+        self._waiting.append(Taken(received.number, shift, gap, soft))
 
-    def decode(self, shift: int | None, last: bool) -> Decoded:
-        """With no `shift` from the BCH, the CRCs must show where TTIs start."""
-        if shift is None and (shift := self._shift_by_crc(last)) is None:
+    def decode(self, last: bool) -> Decoded:
+        if any(frame.shift is None for frame in self._waiting) and not self._align(last):
             return []
-        ttis = []
         waiting, self._waiting = self._waiting, []
-        for _, run in itertools.groupby(enumerate(waiting), lambda at: at[1].number - at[0]):
-            numbers, gaps, soft = zip(*(frame for _, frame in run), strict=True)
-            ttis += self._decoder.push(numbers[0] + shift, soft, gaps)
+        numbers = [f.number + (self._own_shift if f.shift is None else f.shift) for f in waiting]
+        ttis = []
+        for _, run in itertools.groupby(range(len(waiting)), lambda k: numbers[k] - k):
+            places = list(run)
+            soft, gaps = [waiting[k].soft for k in places], [waiting[k].gap for k in places]
+            ttis += self._decoder.push(numbers[places[0]], soft, gaps)
         self._recent += waiting
         ttis += self._decoder.flush() if last else []
         self._failing |= not all(tti.crc_ok.all() for tti in ttis)
         return [(self.channel, tti) for tti in ttis]
 
-    def _shift_by_crc(self, last: bool) -> int | None:
+    def _align(self, last: bool) -> bool:
+        """Without an SFN the CRCs must show where TTIs start. False while frames are too few."""
         frames = [*self._recent, *self._waiting][-_ALIGNING_FRAMES:]
-        if not frames or (len(frames) < _ALIGNING_FRAMES and not last):
-            return None
+        if len(frames) < _ALIGNING_FRAMES and not last:
+            return False
         now = frames[-1].number
         if self._aligned_at is None or (
             self._failing and now >= self._aligned_at + _ALIGNING_PAUSE_FRAMES
@@ -98,7 +104,7 @@ class _Dpch:
             shift = shift_by_crc(self.channel, frames, self._own_shift)
             self._own_shift = shift % self.channel.config.period_frames
             self._aligned_at, self._failing = now, False
-        return self._own_shift
+        return True
 
 
 class _Stay:
@@ -118,7 +124,6 @@ class _Stay:
         if self._broadcast and (block := self._broadcast.feed(frame)):
             if self._shift not in (None, self._broadcast.shift):
                 self._release(len(self._held) - 2)
-                found += self.decode(last=True)
             self._shift = self._broadcast.shift
             found.append((self._broadcast.channel, block))
         elif self._broadcast and len(self._held) < _MOST_HELD_FRAMES:
@@ -132,7 +137,7 @@ class _Stay:
         del self._held[:count]
 
     def decode(self, last: bool = False) -> Decoded:
-        return [found for dpch in self._dpchs for found in dpch.decode(self._shift, last)]
+        return [found for dpch in self._dpchs for found in dpch.decode(last)]
 
     def finish(self) -> Decoded:
         self._release(len(self._held))
@@ -164,18 +169,21 @@ class ScenarioDecoder:
         self.overruled = self._setting.overruled
         self._counters = {channel.name: ErrorCounter(channel) for channel in self._setting.channels}
         self._stay: _Stay | None = None
-        self._erased = 0
+        self._silent: list[ChipFrame] = []
 
     def feed(self, frames: Iterable[ChipFrame]) -> Decoded:
         """Decoding is faster for many frames at a time."""
         found: Decoded = []
         for frame in frames:
-            self._erased = 0 if frame.paths else self._erased + 1
-            if frame.acquired or self._erased > _MOST_ERASED_FRAMES:
+            if frame.acquired or len(self._silent) > _MOST_ERASED_FRAMES:
                 found += self._leave()
-            if self._erased <= _MOST_ERASED_FRAMES:
+            if frame.paths:
                 self._stay = self._stay or _Stay(self._setting)
-                found += self._stay.take(frame)
+                for taken in (*self._silent, frame):
+                    found += self._stay.take(taken)
+                self._silent = []
+            elif self._stay:
+                self._silent.append(frame)
         return self._counted(found + (self._stay.decode() if self._stay else []))
 
     def finish(self) -> Decoded:
@@ -187,7 +195,7 @@ class ScenarioDecoder:
         return {name: counter.totals() for name, counter in self._counters.items()}
 
     def _leave(self) -> Decoded:
-        stay, self._stay = self._stay, None
+        stay, self._stay, self._silent = self._stay, None, []
         return stay.finish() if stay else []
 
     def _counted(self, found: Decoded) -> Decoded:
