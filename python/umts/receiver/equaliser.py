@@ -11,10 +11,9 @@ import numpy as np
 
 from .. import _native
 from ..phy.channel import Chips
-from ..phy.pulse import ROLL_OFF
 from ..phy.timing import FRAME_CHIPS
 from .paths import NODES, REACH, Paths
-from .sampling import Reals, interpolation_taps
+from .sampling import Reals, interpolation_taps, pulse_spectrum
 
 # The filter stays the same for this many chips.
 SEGMENT_CHIPS = 256
@@ -31,8 +30,7 @@ _FROM_NODES = np.maximum(1 - abs(_MIDDLES[:, None] - NODES) / NODES[1], 0)
 def _band(size: int) -> tuple[Reals, Reals]:
     """The frequencies of a transform of half-chip samples, in chip rates, and the pulse there."""
     frequencies = np.fft.fftfreq(size, 0.5)
-    slope = np.clip((abs(frequencies) - 0.5) / ROLL_OFF, -0.5, 0.5)
-    return frequencies, (1 - np.sin(np.pi * slope)) / 2
+    return frequencies, pulse_spectrum(frequencies)
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,13 @@ def raised_cosine(chips: Reals) -> Reals:
     return pulse
 
 
+def pulse_spectrum(frequencies: Reals) -> Reals:
+    """That of the raised cosine, at frequencies in chip rates."""
+    slope = np.clip((abs(frequencies) - 0.5) / ROLL_OFF, -0.5, 0.5)
+    spectrum: Reals = (1 - np.sin(np.pi * slope)) / 2
+    return spectrum
+
+
 def _tabulated(function: Callable[[Reals], Reals], reach: int) -> Callable[[Reals], Reals]:
     """A quick form of a function that is zero beyond `reach`, good to about -70 dB."""
     steps = 2048

@@ -55,3 +55,12 @@ class SampleFormat:
         scaled += self.zero
         encoded: NDArray[np.generic] = scaled.astype(self.part)
         return encoded
+
+    def decode(self, data: bytes) -> Chips:
+        """`data` holds whole samples."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            parts = np.frombuffer(data, self.part).astype(np.float32, copy=False)
+        if self.part.kind != "f":
+            parts -= self.zero
+            parts *= 1 / self.full_scale
+        return parts.view(np.complex64)

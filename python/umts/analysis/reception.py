@@ -1,0 +1,121 @@
+"""Runs a recording through a tracker, and keeps what can be said of the signal as a whole."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..phy.channel import Chips
+from ..phy.timing import CHIP_RATE, FRAME_CHIPS
+from ..receiver.despreading import ChipFrame
+from ..receiver.tracking import Tracker
+from ..recording.reading import Recording
+from .diagnosis import no_cell
+from .results import Path
+from .spectrum import Meter
+from .stretch import decibels
+
+# The earliest path marks the frame's start, unless it is weaker than this part of the strongest.
+_FIRST_PATH = 0.06
+_KEPT_FRAMES = 1.2
+
+
+class Reception:
+    """`progress` is told how many samples have been read, and how many there are."""
+
+    def __init__(
+        self, recording: Recording, progress: Callable[[int, int | None], object] | None
+    ) -> None:
+        self.recording, self._progress = recording, progress
+        self.meter = Meter(recording.sample_rate)
+        self.chip_samples = recording.sample_rate / CHIP_RATE
+        self._first: ChipFrame | None = None
+        self._last: ChipFrame | None = None
+        self._whole = self._lost = self._searches = 0
+        self._frequency_sums = np.zeros(2)
+        self._loudest, self._loudest_energy = np.zeros(0, np.complex64), 0.0
+
+    def _pieces(self) -> Iterator[Chips]:
+        """Each is long enough to search for a cell in, but for the last."""
+        gathered: list[Chips] = []
+        for piece in self.recording.pieces:
+            gathered.append(self.meter.add(piece))
+            if self._progress:
+                self._progress(self.meter.samples, self.recording.samples)
+            if sum(map(len, gathered)) >= _KEPT_FRAMES * FRAME_CHIPS * self.chip_samples:
+                yield self._joined(gathered)
+                gathered = []
+        if gathered:
+            yield self._joined(gathered)
+
+    def _joined(self, pieces: list[Chips]) -> Chips:
+        samples = np.concatenate(pieces)
+        if not self._first and (energy := np.vdot(samples, samples).real) > self._loudest_energy:
+            self._loudest, self._loudest_energy = samples, float(energy)
+        return samples
+
+    def frames(self, tracker: Tracker, code: int | None) -> Iterator[ChipFrame]:
+        """Raises InputError if the signal is never found. `code` is the one that is sought."""
+        for piece in self._pieces():
+            yield from self._noted(tracker.feed(piece))
+        yield from self._noted(tracker.finish())
+        if not self._first:
+            raise no_cell(self.recording.name, self.meter, self._loudest, code)
+
+    def _noted(self, frames: Iterable[ChipFrame]) -> Iterator[ChipFrame]:
+        for frame in frames:
+            if frame.paths:
+                if not self._first or (frame.number == 0 and frame.whole):
+                    self._first = frame
+                if self._last:
+                    self._lost += frame.number - self._last.number - 1
+                    self._searches += frame.acquired
+                self._last = frame
+                self._whole += frame.whole
+                self._frequency_sums += frame.gain.sum() * np.array([frame.timing.frequency_hz, 1])
+            yield frame
+
+    def _notes(self) -> Iterator[str]:
+        assert self._first and self._last
+        yield from self.recording.notes
+        if self.meter.unusable:
+            yield f"{self.meter.unusable} samples are NaN, infinite or absurd, and were taken as 0"
+        if self._first.timing.mirrored:
+            yield "the spectrum is mirrored, as when I and Q are swapped; that has been undone"
+        if self._lost or self._searches:
+            yield (
+                f"the signal was missing for {self._lost} frames, and had to be sought again "
+                f"{self._searches} times"
+            )
+        after = (self.meter.samples - self._last.timing.start) / self.chip_samples // FRAME_CHIPS
+        if after > 1:
+            yield f"the signal ends {after - 1:.0f} frames before the recording does"
+
+    def findings(self) -> dict[str, Any]:
+        """Those fields of an Analysis that do not depend on the channels."""
+        first, last = self._first, self._last
+        assert first and last and first.paths
+        order = np.argsort(first.paths.delays)
+        delays, powers = first.paths.delays[order], first.paths.powers[order]
+        earliest = delays[powers > _FIRST_PATH * powers.max()][0]
+        start = first.timing.start + (earliest - first.number * FRAME_CHIPS) * self.chip_samples
+        frequency_hz = float(self._frequency_sums[0] / self._frequency_sums[1])
+        levels = decibels(powers / powers.max())
+        return {
+            "recording": self.recording.name,
+            "sample_rate": self.recording.sample_rate,
+            "samples": self.meter.samples,
+            "power_dbfs": round(float(10 * np.log10(self.meter.power)), 2),
+            "scrambling_code": first.scrambling_code,
+            "frames": self._whole,
+            "frame_start": round(max(float(start), 0.0), 2),
+            "frequency_offset_hz": round(frequency_hz, 1) + 0,
+            "clock_offset_ppm": round(float(last.timing.clock_ppm), 2) + 0,
+            "mirrored": first.timing.mirrored,
+            "aclr": self.meter.aclr(-frequency_hz if first.timing.mirrored else frequency_hz),
+            "paths": tuple(
+                Path(delay_ns=round((delay - earliest) * 1e9 / CHIP_RATE), power_db=round(level, 1))
+                for delay, level in zip(delays.tolist(), levels.tolist(), strict=True)
+            ),
+            "notes": tuple(self._notes()),
+        }
