@@ -28,13 +28,12 @@ outputs:
 
 asserts:
 - |-
-    ${ umts_grc.accepts(lambda: umts_grc.check_config(config, 'uplink') and umts_tdd.tdd_matcher(config, capacities, trch)) }
+    ${ umts_grc.accepts(lambda: umts_grc.check_config(config, 'uplink') and umts.tdd_rate_matching(config, capacities, trch)) }
 
 templates:
     imports: |-
         from gnuradio import umts
         from gnuradio.umts import companion as umts_grc
-        from gnuradio.umts.blocks import tdd as umts_tdd
     make: umts.tdd_rate_matching(${config}, ${capacities}, ${trch})
 
 documentation: |-

@@ -41,7 +41,7 @@ _PUBLIC = {
         "uplink_slot_mapping",
         "uplink_spreading",
     ],
-    "blocks.tdd": ["tdd_rate_matching"],
+    "blocks.tdd": ["tdd_rate_matching", "tdd_rate_dematching"],
     "phy.tdd": ["tdd_rate_match", "tdd_rate_dematch"],
     "blocks.whole_signal": ["transmitter"],
     "explanation": ["explain"],
@@ -50,6 +50,7 @@ _PUBLIC = {
     "blocks.paced_sink": ["paced_sink"],
     "blocks.propagation": ["propagation"],
     "blocks.reception": ["downlink_receiver"],
+    "blocks.uplink_reception": ["uplink_receiver"],
     "blocks.inverse": [
         "despreading",
         "slot_demapping",

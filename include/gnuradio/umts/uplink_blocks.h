@@ -27,6 +27,31 @@ private:
     bit_buffer d_bits;
 };
 
+//! For each of a frame's soft bits, the one of `size` to which it is added.
+struct dematching_plan {
+    std::vector<std::int32_t> sources;
+    std::size_t size;
+};
+
+//! The inverse of frame_matching_block, on soft bits.
+class frame_dematching_block : public packet_block
+{
+public:
+    using key = frame_matching_block::key;
+    using cache = plan_cache<key, dematching_plan>;
+
+    frame_dematching_block(const std::string& name, int tti_frames, cache::planner planner);
+
+    cache& plans() { return d_plans; }
+
+private:
+    void process(const std::vector<packet>& packets) override;
+
+    int d_tti_frames;
+    cache d_plans;
+    std::vector<float> d_sums;
+};
+
 //! For each input that has bits: its code, and 0 for I or 1 for Q.
 struct branch_plan {
     std::vector<std::pair<std::shared_ptr<const spreading_code>, int>> branches;

@@ -1,3 +1,4 @@
+#include "arrays.h"
 #include "interpreter_thread.h"
 #include "registry.h"
 
@@ -9,14 +10,25 @@ namespace {
 template <typename Block>
 using block_class = py::class_<Block, gr::block, std::shared_ptr<Block>>;
 
+template <typename Block>
+void bind_frame_stage(py::module& m, const char* class_name)
+{
+    block_class<Block> stage(m, class_name);
+    stage.def(py::init([](const std::string& name, int tti_frames, const py::object& planner) {
+        return gnuradio::make_block_sptr<Block>(name, tti_frames,
+                                                python_planner<typename Block::cache>(planner));
+    }));
+    bind_plan_cache<typename Block::key>(stage);
+}
+
 void bind_uplink(py::module& m)
 {
-    block_class<frame_matching_block> matching(m, "FrameMatchingBlock");
-    matching.def(py::init([](const std::string& name, int tti_frames, const py::object& planner) {
-        return gnuradio::make_block_sptr<frame_matching_block>(
-            name, tti_frames, python_planner<frame_matching_block::cache>(planner));
-    }));
-    bind_plan_cache<frame_matching_block::key>(matching);
+    py::class_<dematching_plan, std::shared_ptr<dematching_plan>>(m, "DematchingPlan")
+        .def(py::init([](const array<std::int32_t>& sources, std::size_t size) {
+            return dematching_plan{ to_vector(sources), size };
+        }));
+    bind_frame_stage<frame_matching_block>(m, "FrameMatchingBlock");
+    bind_frame_stage<frame_dematching_block>(m, "FrameDematchingBlock");
 
     using branch = std::pair<std::shared_ptr<spreading_code>, int>;
     py::class_<branch_plan, std::shared_ptr<branch_plan>>(m, "BranchPlan")

@@ -7,10 +7,10 @@ from ..errors import InputError
 from ..phy.schedule import Frame
 from ..phy.tdd import checked_capacities, tdd_matching
 from .config import UplinkConfig
-from .uplink_stages import FrameMatchingStage, Matcher
+from .frame_matching import FrameDematchingStage, FrameMatchingStage, Matcher
 
 
-def tdd_matcher(config: UplinkConfig, capacities: Iterable[int], trch: int | str) -> Matcher:
+def _matcher(config: UplinkConfig, capacities: Iterable[int], trch: int | str) -> Matcher:
     """Refuses at once what the configuration's own source would send, and TDD cannot."""
     if config.uplink.compressed_mode:
         raise InputError("TDD has no compressed mode: set uplink.compressed_mode=[]")
@@ -31,4 +31,14 @@ class tdd_rate_matching(FrameMatchingStage):
         self, config: UplinkConfig, capacities: Iterable[int], trch: int | str = 0
     ) -> None:
         UplinkConfig.expect(config, self)
-        super().__init__(config, config._trch_index(trch), tdd_matcher(config, capacities, trch))
+        super().__init__(config, config._trch_index(trch), _matcher(config, capacities, trch))
+
+
+class tdd_rate_dematching(FrameDematchingStage):
+    """Undoes `tdd_rate_matching` on soft bits: copies add up, and a punctured bit is 0."""
+
+    def __init__(
+        self, config: UplinkConfig, capacities: Iterable[int], trch: int | str = 0
+    ) -> None:
+        UplinkConfig.expect(config, self)
+        super().__init__(config, config._trch_index(trch), _matcher(config, capacities, trch))

@@ -1,31 +1,24 @@
 """The stages that only the uplink has. For the others, it uses the downlink's blocks."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable
 
 from .. import _native
 from ..engine import kernels
 from ..engine.kernels import Native
 from ..errors import InputError
 from ..phy.channel import Code, amplitude
-from ..phy.config import Cctrch
-from ..phy.frame_rate_matching import FrameMatching
-from ..phy.rate_matching import rate_match
-from ..phy.schedule import Frame
-from ..phy.symbols import Bit, Sources, numbered
+from ..phy.symbols import Bit, Sources
 from ..phy.timing import FRAME_CHIPS
 from ..phy.uplink.budget import NO_DPDCH, SPREADING_FACTORS, Allocation
 from ..phy.uplink.chain import TtiTrace
 from ..phy.uplink.codes import DPCCH_BRANCH, dpdch_branches
 from ..phy.uplink.slots import DPCCH_SF, dpcch_slots, dpdch_slots
 from .config import UplinkConfig
+from .frame_matching import FrameMatchingStage
 from .frame_stages import end_to_end, foreseen_frames, full_frame, on_ports
-from .packets import Input, Packets, StageBlock, check_length, plan_of
+from .packets import Packets, StageBlock, plan_of
 from .runtime import serve_blocks
 from .tti_stages import TtiStage
-
-# A channel's rate matching in a frame, which has the given number within its TTI.
-Matcher = Callable[[Frame, int], FrameMatching]
 
 
 class radio_frame_equalisation(TtiStage):
@@ -38,43 +31,6 @@ class radio_frame_equalisation(TtiStage):
             return plan_of([trace.equalised], len(trace.pieces))
 
         super().__init__(config, trch, Bit.ONE, lambda trace: trace.coded, plan)
-
-
-def tagged_matching(
-    config: Cctrch, trch: int, matcher: Matcher, number: int, packets: Packets
-) -> FrameMatching:
-    """The rate matching that a packet's tags call for. The TFCI alone tells the format."""
-    [frame] = packets.frames(config, needs_tfci=True)
-    if packets.inputs[0].tf is not None:
-        packets.tf(config, trch)
-    return matcher(frame, number)
-
-
-class FrameMatchingStage(_native.FrameMatchingBlock):  # type: ignore[misc]
-    """Applies `matcher` to each frame of a transport channel. It must not refer to the block."""
-
-    def __init__(self, config: UplinkConfig, trch: int, matcher: Matcher) -> None:
-        uplink = config.uplink
-
-        def plan(key: Any) -> Native:
-            number, tfci, gap, tf, length = key
-            packets = Packets([(tfci, gap)], [Input(tf, length, 0)])
-            matching = tagged_matching(uplink, trch, matcher, number, packets)
-            check_length(length, matching.size, f"a frame of TFCI {tfci or 0}")
-            return kernels.index_map(rate_match(numbered(length), matching.patterns))
-
-        channel = uplink.trch[trch]
-        super().__init__(f"{type(self).__name__} ({channel.name})", channel.frames, plan)
-        serve_blocks()
-        for key in _foreseen_keys(config, trch):
-            self.prepare(key)
-
-
-def _foreseen_keys(config: UplinkConfig, trch: int) -> Iterator[tuple[object, ...]]:
-    for trace in (t for period in config._foreseen for t in period.ttis if t.tti.trch == trch):
-        for number, (tfci, gap) in enumerate(trace.tti.frames):
-            fields = kernels.gap_fields(gap) if gap else None
-            yield number, tfci, fields, trace.tti.tf, len(trace.pieces[number])
 
 
 class uplink_rate_matching(FrameMatchingStage):

@@ -22,6 +22,9 @@ Chips = NDArray[np.complex64]
 class Scrambling(Protocol):
     """A scrambling code. Equal codes compare and hash equal."""
 
+    @property
+    def number(self) -> int: ...
+
     def chips(self) -> Chips:
         """One frame of the code, each part +1 or -1."""
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .channel import Code, CodeFrame, PhysicalChannel
-from .codes import DownlinkScrambling
 from .downlink import chain as downlink
 from .downlink.dpch import DpchChannel
 from .gaps import Recurrence, compressed_frames, shifted
@@ -15,7 +14,6 @@ from .schedule import Period, request_at, ttis
 from .symbols import DTX, Sources, numbered
 from .uplink import chain as uplink
 from .uplink.channel import UplinkChannel
-from .uplink.codes import LongScrambling
 
 
 class StageMap(NamedTuple):
@@ -42,7 +40,6 @@ def period_at(channel: PhysicalChannel, gaps: Sequence[Recurrence], start: int) 
 
 def code_fields(code: Code) -> dict[str, int]:
     """A code as plain data."""
-    assert isinstance(code.scrambling, DownlinkScrambling | LongScrambling)
     return {"sf": code.sf, "code": code.number, "scrambling_code": code.scrambling.number}
 
 
