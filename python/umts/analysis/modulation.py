@@ -220,10 +220,10 @@ def measure_modulation(
     )
     foreign = sum(mean(p) for s, p in rebuilder.parts.items() if s != stretch.scrambling)
     noise = max(float(stretch.scatter @ rebuilder.weights / rebuilder.weights.sum()) - foreign, 0)
-    power = mean(reference)
+    power, weights = mean(reference), rebuilder.weights
     return Modulation(
         evm=mean(chips - reference) / power,
         peak_code_error=float(by_code.max()) / power,
         signal_power=power if foreign else max(mean(chips) - noise, 1),
-        sync_power=mean(rebuilder.sync) * SLOT_SEGMENTS,
+        sync_power=mean(rebuilder.sync) * float(weights.sum() / weights[::SLOT_SEGMENTS].sum()),
     )

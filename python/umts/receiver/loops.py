@@ -19,6 +19,8 @@ _PPM_OF_DRIFT = 1e6 / FRAME_CHIPS
 _MOST_PPM = 60
 # A segment counts as received if no more than this many of its chips are missing.
 _SPARED_CHIPS = 8
+# Paths this far below those of the last frame are the tail of a signal that has ended.
+_FAINTEST = 1e-5
 _FREQUENCY_FRAMES, _CLOCK_FRAMES, _CENTRING_FRAMES = 8, 24, 8
 
 
@@ -54,7 +56,7 @@ class Loops:
         self.number = self.missed = 0
         self._receiver = receiver
         self._given = self._steered = 0
-        self._last_delays = np.zeros(0)
+        self._last_delays, self._last_power = np.zeros(0), 0.0
 
     def held(self, timing: Timing) -> range:
         first, end = self.sampler.held_chips(timing)
@@ -71,8 +73,10 @@ class Loops:
         paths = find_paths(sounding) if sounding else None
         return (sounding, paths) if sounding and paths else None
 
-    def has_signal(self) -> bool:
-        return self._sound(self._half_chips()) is not None
+    def path_power(self) -> float:
+        """That of the strongest path in the next frame; 0 if there is none."""
+        found = self._sound(self._half_chips())
+        return float(found[1].powers.max()) if found else 0.0
 
     def settle(self) -> bool:
         """Refine a search's timing on one frame, so that the first is as good as the rest."""
@@ -103,6 +107,8 @@ class Loops:
         """None for a scrap of a frame, too short to estimate the channel in."""
         half_chips, held = self._half_chips(), self.held(self.timing)
         found = None if channel else self._sound(half_chips)
+        if steer and found and found[1].powers.max() < _FAINTEST * self._last_power:
+            found = None
         paths = found[1] if found else None
         if channel and len(held) > SEGMENTS // FRAME_SLOTS and half_chips.any():
             paths = self._receiver.calibrated(half_chips, self._known_paths(channel), held)
@@ -140,6 +146,7 @@ class Loops:
     def _steer(self, paths: Paths, frequency_hz: float) -> None:
         """Paths are found afresh in each frame, so the timing need only keep them in reach."""
         self._steered += 1
+        self._last_power = float(paths.powers.max())
         moves = paths.strongest_delay - self._last_delays
         drift = min(moves, key=abs, default=0.0) / min(max(self._steered - 1, 1), _CLOCK_FRAMES)
         if not any(abs(moves) < (1 if self._steered < _CLOCK_FRAMES else 0.5)):

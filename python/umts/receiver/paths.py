@@ -20,6 +20,7 @@ NODES = np.linspace(0, FRAME_CHIPS, 31)
 
 _MOST_PATHS = 10
 _WINDOW_STEP = 64
+_GROUP = 32
 _DOPPLERS_HZ = (4, 12, 35, 80, 150, 260, 450, 800)
 _EDGE = INTERPOLATION_TAPS // 2 + 1
 _NEAR = np.arange(-_EDGE, _EDGE + 1)
@@ -89,9 +90,9 @@ class Sounding:
                 chips, first, terms, weights, len(window)
             )
         responses *= 1 / length
-        # Most lags are empty, and the median of an exponential is ln 2 of its mean.
-        powers = np.sort(abs(responses[:, :: len(window) // 32]) ** 2, axis=1)
-        noise = powers[:, 31:33].mean() / math.log(2)
+        powers = _mean_powers(half_chips[0], first, length + len(window))
+        # A short burst must not pass for a path.
+        noise = max(powers.mean(), powers.max() / 4) / length
         return cls(responses, starts + length / 2, float(noise), window)
 
     def strongest_lag(self) -> int:
@@ -116,6 +117,15 @@ class Sounding:
         times = self.times[1::3][:groups] / FRAME_CHIPS
         (slope, _), covariance = np.polyfit(times, delays, 1, cov=True)
         return float(slope) if slope**2 > 12 * covariance[0, 0] else 0.0
+
+
+def _mean_powers(chips: Chips, starts: NDArray[np.int64], length: int) -> Reals:
+    """Over about `length` chips from each start."""
+    parts = chips[: len(chips) // _GROUP * _GROUP].view(np.float32).reshape(-1, 2 * _GROUP)
+    sums = np.einsum("gc,gc->g", parts, parts).cumsum(dtype=float)
+    first, groups = starts // _GROUP, length // _GROUP
+    powers: Reals = (sums.take(first + groups, mode="clip") - sums[first]) / (groups * _GROUP)
+    return powers
 
 
 def _peak(responses: Complexes) -> tuple[int, float]:

@@ -8,6 +8,7 @@ for frame in tracker.feed(samples):             # and at the end, tracker.finish
 """
 
 import math
+from collections import deque
 
 from ..phy.channel import Chips
 from ..phy.timing import FRAME_CHIPS
@@ -21,7 +22,8 @@ from .sampling import Sampler, Timing
 __all__ = ["KnownChannel", "Lock", "Timing", "Tracker"]
 
 _LOST_FRAMES = 3
-_LONGEST_PAUSE_FRAMES = 8
+# Searches that fail come a frame further apart after each so many, up to the longest pause.
+_SEARCHES_A_STEP, _LONGEST_PAUSE_FRAMES = 6, 8
 
 
 class Tracker:
@@ -44,7 +46,9 @@ class Tracker:
         self.sampler = Sampler(sample_rate)
         self._wanted_code, self._channel, self._fixed = scrambling_code, channel, lock is not None
         self._cell = self._loops(lock) if lock else None
-        self._search_from, self._pause = 0.0, 1
+        self._search_from, self._failures = 0.0, 0
+        # Frames without signal wait, since a search may find it in them at another timing.
+        self._missed: deque[ChipFrame] = deque()
         self._frame_samples = FRAME_CHIPS * self.sampler.ratio
 
     def feed(self, samples: Chips) -> list[ChipFrame]:
@@ -77,52 +81,63 @@ class Tracker:
             if not cell.held(cell.timing):
                 break
             if frame := cell.next_frame(self._channel, steer=not self._fixed):
-                frames.append(frame)
+                self._missed.append(frame)
+            waiting = 0 if self._fixed or not cell.missed else _LOST_FRAMES + _LONGEST_PAUSE_FRAMES
+            frames += [self._missed.popleft() for _ in range(len(self._missed) - waiting)]
             if not cell.missed:
-                self._search_from, self._pause = cell.timing.start, 1
-            kept = _LOST_FRAMES + _LONGEST_PAUSE_FRAMES if cell.missed and not self._fixed else 0
-            self.sampler.forget_before(
-                self.sampler.sample_of(cell.timing, -MARGIN - kept * FRAME_CHIPS)
-            )
-        return frames
+                self._search_from, self._failures = cell.timing.start, 0
+            self.sampler.forget_before(self._earliest(cell)[1] - MARGIN * self.sampler.ratio)
+        return frames + [self._missed.popleft() for _ in range(len(self._missed) * ended)]
+
+    def _earliest(self, cell: Loops) -> tuple[int, float]:
+        """The number and start of the first frame that has not been given."""
+        first = self._missed[0] if self._missed else cell
+        return first.number, first.timing.start
+
+    def _search_is_due(self, ended: bool) -> bool:
+        if self._fixed or self._search_from + self._frame_samples / 5 > self.sampler.end:
+            return False
+        if not (cell := self._cell):
+            return True
+        if ended and not cell.held(cell.timing):
+            return len(self._missed) > 0
+        return cell.missed >= _LOST_FRAMES and self._search_from <= cell.timing.start
 
     def _search_is_settled(self, ended: bool) -> bool:
         """Search if that is due. False while it waits for samples."""
-        while not self._fixed and (
-            self._cell is None
-            or (self._cell.missed >= _LOST_FRAMES and self._search_from <= self._cell.timing.start)
-        ):
+        while self._search_is_due(ended):
             # The frame that starts in the stretch searched is needed too, to settle on.
             if not (ended or self.sampler.has_reached(Timing(self._search_from), 2 * SEARCH_CHIPS)):
                 return False
-            if self._search_from + self._frame_samples / 5 > self.sampler.end:
-                break
-            lock = self._search(self._search_from)
-            if lock and self._take_up(lock):
+            if (lock := self._search(self._search_from)) and self._take_up(lock):
                 break
             if self._cell is None:
                 self.sampler.forget_before(self._search_from - self._frame_samples)
-            self._search_from += self._pause * self._frame_samples
-            self._pause = min(self._pause + 1, _LONGEST_PAUSE_FRAMES)
+            pause = min(1 + self._failures // _SEARCHES_A_STEP, _LONGEST_PAUSE_FRAMES)
+            self._search_from += pause * self._frame_samples
+            self._failures += 1
         return True
 
     def _take_up(self, lock: Lock) -> bool:
-        """Go back to the earliest frame at hand that the last cell has not given already."""
+        """Go back to the earliest frame at hand that has not been given."""
         cell = self._loops(lock)
         if not cell.settle():
             return False
-        earliest = self._cell.timing.start if self._cell else self.sampler.first
-        frames_back = math.ceil((cell.timing.start - earliest) / self._frame_samples - 0.01)
-        cell.timing = self.sampler.moved(cell.timing, -frames_back * FRAME_CHIPS)
-        while not cell.has_signal() and frames_back > 0:
+        number, earliest = self._earliest(self._cell) if self._cell else (0, self.sampler.first)
+        frames_back = (cell.timing.start - earliest) / self._frame_samples
+        # At the very start, the end of a frame is of use too.
+        steps = math.floor(frames_back + 0.01) if self._cell else math.ceil(frames_back - 0.01)
+        least_power = cell.path_power() / 100
+        cell.timing = self.sampler.moved(cell.timing, -steps * FRAME_CHIPS)
+        for _ in range(steps):
+            if cell.path_power() > least_power:
+                break
             cell.timing = self.sampler.moved(cell.timing, FRAME_CHIPS)
-            frames_back -= 1
         if self._cell:
-            cell.number = self._cell.number + max(
-                round((cell.timing.start - earliest) / self._frame_samples), 0
-            )
+            cell.number = number + round((cell.timing.start - earliest) / self._frame_samples)
+            self._missed = deque(frame for frame in self._missed if frame.number < cell.number)
         elif cell.held(cell.timing).start:
             cell.number = -1
         self._cell = cell
-        self._search_from = lock.timing.start + self._frame_samples
+        self._search_from = max(lock.timing.start, self._search_from) + self._frame_samples
         return True
