@@ -50,10 +50,10 @@ class UplinkTracker(Tracker):
         return DpcchReceiver(self._uplink)
 
 
-def _soft_bits(frame: ChipFrame, code: Code) -> Soft:
+def soft_bits(frame: ChipFrame, code: Code) -> Soft:
     return despread(frame.descrambled(code.scrambling), code.sf, code.number).view(np.float32)
 
 
 def soft_frame(frame: ChipFrame) -> SoftFrame:
     """The frame for a TransportDecoder, which asks for the DPDCHs once it knows the formats."""
-    return partial(_soft_bits, frame)
+    return partial(soft_bits, frame)

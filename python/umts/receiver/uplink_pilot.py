@@ -62,17 +62,16 @@ def frame_kinds(uplink: Uplink) -> tuple[FrameKind, ...]:
     return tuple(kinds)
 
 
-def likeliest_kind(kinds: Sequence[FrameKind], symbols: Complexes) -> FrameKind:
+def _likeliest_kind(kinds: Sequence[FrameKind], symbols: Complexes, slots: list[int]) -> FrameKind:
     """The kind whose pilots, at one level, explain most of `symbols`: (slots, symbols, delays).
 
-    Each slot may have its own phase, so fading does little harm.
+    Only `slots` were received. Each may have its own phase, so fading does little harm.
     """
 
     def explained(kind: FrameKind) -> float:
-        signs = kind.signs[:, : symbols.shape[1]]
-        by_slot = abs(signs[:, None] @ symbols)[:, 0]
-        received = np.count_nonzero(signs[symbols.any(axis=(1, 2))])
-        return float(by_slot.sum(axis=0).max() ** 2 / max(received, 1))
+        signs = kind.signs[slots, : symbols.shape[1]]
+        by_slot = abs(signs[:, None] @ symbols[slots])[:, 0]
+        return float(by_slot.sum(axis=0).max() ** 2 / max(np.count_nonzero(signs), 1))
 
     return max(kinds, key=explained) if len(kinds) > 1 else kinds[0]
 
@@ -80,6 +79,14 @@ def likeliest_kind(kinds: Sequence[FrameKind], symbols: Complexes) -> FrameKind:
 def dpcch_carrier(channel: UplinkChannel) -> Chips:
     """The chips of a DPCCH of unit power whose bits are all 0."""
     return channel.scrambling.chips() * np.complex64(1j / math.sqrt(2))
+
+
+def _noise_in(responses: Complexes) -> float:
+    """The variance of a response with no path, erring high where a signal starts or ends."""
+    powers = abs(responses[:, :: responses.shape[1] // 64]) ** 2
+    # Most lags are empty, and the median of an exponential is ln 2 of its mean.
+    by_side = np.median(powers.reshape(len(powers), 2, -1), axis=2) / math.log(2)
+    return float(((by_side**2).sum(axis=0) / (by_side.sum(axis=0) + 1e-300)).max())
 
 
 class _PilotSounding(Sounding):
@@ -135,7 +142,7 @@ class DpcchReceiver:
             return None
         window, self._window = self._window, ALL_DELAYS
         halves = self._correlations(half_chips, slots, window)
-        kind = self._kind = likeliest_kind(self._kinds, halves[:, ::2] + halves[:, 1::2])
+        kind = self._kind = _likeliest_kind(self._kinds, halves[:, ::2] + halves[:, 1::2], slots)
         if len(slots := self._slots(held)) < 2:
             return None
         signs = kind.signs[slots, : kind.pilots].repeat(2, axis=1) / (kind.pilots * kind.boost)
@@ -143,9 +150,7 @@ class DpcchReceiver:
         responses = (signs.reshape(-1, 1, kind.pilots) @ signed)[:, 0]
         middles = kind.pilots * _HALF_SYMBOL * np.array([0.5, 1.5])
         times = np.add.outer(np.multiply(slots, SLOT_CHIPS), middles).ravel()
-        # Most lags are empty, and the median of an exponential is ln 2 of its mean.
-        noise = np.median(abs(responses[:, :: len(window) // 32]) ** 2, axis=1).mean() / math.log(2)
-        return _PilotSounding(responses, times, float(noise), window)
+        return _PilotSounding(responses, times, _noise_in(responses), window)
 
     def _runs(self, combined: Combined) -> Chips:
         """The DPCCH's sum over each run of CLEAR_CHIPS, as (slots, runs)."""
@@ -161,7 +166,8 @@ class DpcchReceiver:
         if self._calibrations < _CALIBRATION_FRAMES or len(self._kinds) > 1:
             rake = combine(half_chips, paths, noise=1, signal=0)
             symbols = self._symbols(rake)
-            kind = self._kind = likeliest_kind(self._kinds, symbols[..., None])
+            slots = self._slots(held, sent_only=False)
+            kind = self._kind = _likeliest_kind(self._kinds, symbols[..., None], slots)
             self._calibrations += 1
             expected = abs(kind.signs).ravel() @ rake.gain * kind.boost
             self._calibration += ((kind.signs * symbols.real).sum(), expected)

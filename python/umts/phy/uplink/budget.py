@@ -98,6 +98,10 @@ class Budget:
             raise InputError("the formats need SF 4, which method sf/2 cannot halve")
         return allocation
 
+    def fits(self, frame: Frame) -> bool:
+        """Whether there are DPDCHs for the frame."""
+        return self.allocations[frame.tfci] is not None and self._compressed(frame).sf >= 4
+
     def capacity(self, frame: Frame) -> int:
         """Ndata, or in a compressed frame Ndata^cm (4.2.7.1.2)."""
         slots = frame.gap.sent_slots if frame.gap else FRAME_SLOTS
