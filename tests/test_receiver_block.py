@@ -141,6 +141,13 @@ def test_gaps_are_found_where_the_sfn_does_not_tell(signal, played, preset):
     assert [pdu["cfn"] for pdu in graph.of("dtch") if pdu["had_gap"]] == [6, 10, 14, 18, 22]
 
 
+def test_a_gap_s_last_slot_alone_in_a_frame_follows_from_its_start(signal, played):
+    # That slot keeps its pilot, so the frame's pilots are those of a normal one.
+    short = "dpch.0.compressed_mode.0.tgsn=13", "dpch.0.compressed_mode.0.tgl1=3"
+    source = played(signal(SPEECH, 16, *short, "dpch.0.compressed_mode.0.tgcfn=2"))
+    assert Reception(SPEECH, source, overrides=short).finish().good_cfns() == list(range(0, 16, 2))
+
+
 @pytest.mark.parametrize("strict", [False, True])
 def test_a_strict_decoder_keeps_to_the_schedule(signal, strict):
     tracker, decoder = Tracker(RATE), ScenarioDecoder(umts.load_scenario(SPEECH), strict=strict)

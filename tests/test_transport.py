@@ -186,6 +186,26 @@ def test_blind_detection_holds_where_blocks_begin_to_fail(positions):
     assert wrong <= 0.01 * len(received)
 
 
+def test_the_code_tells_formats_apart_that_have_neither_crc_nor_dtx():
+    trch = [
+        {"name": name, "tti_ms": 10, "crc": 0, "formats": ["0x50", "1x50"]}
+        | {"tf_sequence": sequence, "coding": coding}
+        for name, coding, sequence in (("a", "conv1/2", [0, 1, 1]), ("b", "conv1/3", [1, 0, 0]))
+    ]
+    dpch = {"slot_format": 8, "codes": [3], "power_db": -9, "positions": "flexible", "trch": trch}
+    trch[0]["rm"], trch[1]["rm"] = 150, 100
+    link = Link({"dpch": [dpch | {"tfcs": [[0, 1], [1, 0]]}]}, 30, snr_db=5)
+    assert contents(link.decode()) == link.sent
+
+
+def test_blind_detection_bears_frames_and_slots_of_very_unlike_weight():
+    link = Link("punctured-amr", 64, snr_db=15)
+    weights = 10 ** np.random.default_rng(3).uniform(-1, 1, (64, 15, 1))
+    weights[::4] *= 300
+    link.frames = (np.reshape(link.frames, (64, 15, 40)) * weights).reshape(64, 1, 600)
+    assert [tti.tf for tti in link.decode()] == [tf for _, _, tf, _ in link.sent]
+
+
 def test_the_bch_s_sfn_is_no_bit_error():
     link = Link("rmc-12.2", 2, name="pccpch")
     (tti,) = link.decode()

@@ -13,7 +13,7 @@ from .transport import ReceivedTti
 
 # The TTIs that may wait for a later one to show where in the data they belong.
 _MOST_WAITING = 256
-# Data longer than this are searched only for blocks whose CRC did not fail.
+# Data longer than this are searched only when the place is lost and the CRC did not fail.
 _QUICK_SEARCH_BYTES = 1 << 16
 # So many bits more than it takes to number the data's places make a match by chance rare.
 _SURPLUS_BITS = 24
@@ -81,7 +81,8 @@ class BitErrors:
         latest = np.concatenate(pieces[np.searchsorted(ends, self._telling) :: -1])
         best = self._place + int(ends[-1]) - len(latest)
         fewest, near = self._errors_at(best, latest), len(latest) // 4
-        if not damaged or (fewest > near and len(self._cycle) <= _QUICK_SEARCH_BYTES):
+        lost, quick = fewest > near, len(self._cycle) <= _QUICK_SEARCH_BYTES
+        if (lost or not damaged) if quick else (lost and not damaged):
             for place in self._likely_places(latest):
                 if not fewest:
                     break
