@@ -225,3 +225,18 @@ def test_what_was_seen_instead_of_a_cell(make, options, seen):
     options = {"sample_rate": RATE, "scrambling_code": 0, **options}
     with pytest.raises(umts.InputError, match=seen):
         umts.analyze(make(umts.generate("rmc-64", 2)), **options)
+
+
+def test_the_end_of_a_gap_is_not_taken_for_a_gap():
+    found = umts.analyze(umts.generate("rmc-12.2-punctured", 7)[FRAME:], RATE)
+    assert dpchs_found(found) == {(0, 128, 6): (0, 11, [(3, 11, 7, False)])}
+
+
+def test_a_signal_that_is_switched_on_and_off_within_frames():
+    samples = umts.generate("rmc-64", 8)
+    samples[: int(0.4 * FRAME)] = samples[int(7.7 * FRAME) :] = 0
+    found = umts.analyze(noisy(samples, 30), RATE, scenario="rmc-64")
+    assert found.frame_start == pytest.approx(FRAME, abs=0.1)
+    assert (errors(found), found.transport[0].blocks) == (0, 2)
+    assert dpchs_found(found) == {(0, 32, 24): (0, 13, [])}
+    assert found.evm_percent < 5

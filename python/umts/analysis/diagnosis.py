@@ -55,7 +55,7 @@ def _spectrum_seen(meter: Meter, loudest: Chips) -> str:
         return f"{seen}, where UMTS is 3.84 MHz{hint * (LOWEST_RATE < likely < HIGHEST_RATE)}"
     if abs(middle) > max(_OFF_CENTRE_HZ / meter.sample_rate, 0.008):
         hertz = middle * meter.sample_rate
-        return f"{seen} but about {hertz / 1e3:+.0f} kHz off centre; up to 25 kHz can be followed"
+        return f"{seen} but seems {hertz / 1e3:+.0f} kHz off centre; up to 25 kHz can be followed"
     return (
         f"{seen}, as UMTS is, but shows no CPICH: it may be an uplink, which needs --scenario, or "
         "its sample rate or carrier may be a little off"

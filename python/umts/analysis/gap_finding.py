@@ -45,6 +45,12 @@ def _scores(evidence: SlotEvidence) -> Reals:
     return scores
 
 
+def _may_be_whole(gap: range, others: list[range]) -> bool:
+    """A recording may start with a gap in slot 0, or with the end of a longer one."""
+    alike = [len(other) for other in others if (other.stop - gap.stop) % FRAME_SLOTS == 0]
+    return gap.start % FRAME_SLOTS == 0 and (not alike or len(gap) in alike)
+
+
 def find_gaps(evidence: SlotEvidence) -> tuple[list[range], Flags]:
     """The slots of each gap that was seen whole, and all slots that are idle, as (rows, slots)."""
     scores, seen = _scores(evidence), evidence.seen.ravel()
@@ -54,7 +60,10 @@ def find_gaps(evidence: SlotEvidence) -> tuple[list[range], Flags]:
         gap = range(first, first + int(lengths[first]))
         if not idle[gap].any():
             idle[gap] = True
-            has_start = first % FRAME_SLOTS == 0 or seen[first - 1]
-            if has_start and seen[gap].all() and evidence.no_pilot.flat[gap[-1]] < _CERTAINTY:
+            # Where nothing follows, only a pilot shows that the gap has ended.
+            doubt = _CERTAINTY if seen[gap.stop : gap.stop + 1].any() else -1
+            if seen[gap].all() and evidence.no_pilot.flat[gap[-1]] < doubt:
                 gaps.append(gap)
-    return sorted(gaps, key=lambda gap: gap.start), idle.reshape(-1, FRAME_SLOTS)
+    sure = [gap for gap in gaps if seen[gap.start - 1]]
+    whole = [gap for gap in gaps if seen[gap.start - 1] or _may_be_whole(gap, sure)]
+    return sorted(whole, key=lambda gap: gap.start), idle.reshape(-1, FRAME_SLOTS)

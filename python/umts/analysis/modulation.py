@@ -20,10 +20,10 @@ from ..phy.sync import sync_bursts
 from ..phy.timing import FRAME_CHIPS, FRAME_SLOTS, SLOT_CHIPS
 from ..receiver.despreading import despread
 from ..receiver.equaliser import SEGMENT_CHIPS, SEGMENTS
-from ..receiver.sampling import Reals, raised_cosine
+from ..receiver.sampling import raised_cosine
 from .code_tree import code_tree
 from .dpch_view import DpchView, halved
-from .stretch import SLOT_SEGMENTS, Flags, Floats, Stretch, by_symbol
+from .stretch import SLOT_SEGMENTS, Flags, Floats, Stretch, by_symbol, segment_powers
 
 _SLOPE_TIMES = np.arange(-8.0, 9)
 _SLOPE_TAPS = (raised_cosine(_SLOPE_TIMES + 1e-3) - raised_cosine(_SLOPE_TIMES - 1e-3)) / 2e-3
@@ -100,9 +100,33 @@ class _Rebuilder:
             self._uses.setdefault(use.code.scrambling, []).append(use)
         self.parts = {each: np.zeros(stretch.chips.size, np.complex64) for each in self._uses}
         self.sync = np.zeros(stretch.chips.size, np.complex64)
+        self._bursts = sync_bursts(stretch.frames[0].scrambling_code)
         self.weights = (stretch.gain * _inner(stretch.seen)).astype(np.float32)
+        # The last frame only completes the rows that start before it.
+        self.weights[-SEGMENTS:] = 0
 
-    def reference(self) -> Chips:
+    def mean(self, chips: Chips) -> float:
+        return float(segment_powers(chips) @ self.weights / self.weights.sum())
+
+    def settle(self) -> tuple[Chips, Chips]:
+        """The chips with their SCH, aligned to the reference, and that reference."""
+        chips = self._stretch.chips.flatten()
+        levels = np.array([frame.sync for frame in self._stretch.frames], np.float32)
+        _heads(chips)[:] += levels[:, None, None] * self._bursts
+        self._fit_sync(chips)
+        last_error = np.inf
+        for _ in range(_MOST_ROUNDS if len(self.parts) > 1 else 0):
+            self._decide(chips, softly=True)
+            if (error := self.mean(chips - self._reference())) > 0.9 * last_error:
+                break
+            last_error = error
+        for _ in range(2):
+            self._decide(chips, softly=False)
+            self._fit_sync(chips)
+            chips = _aligned(chips, self._reference(), self.weights)
+        return chips, self._reference()
+
+    def _reference(self) -> Chips:
         return sum(self.parts.values(), self.sync)
 
     def _rebuilt(self, plain: Chips, uses: Sequence[_Use], noise: Floats | None) -> Chips:
@@ -128,25 +152,27 @@ class _Rebuilder:
             )
         return rebuilt
 
-    def decide(self, chips: Chips, softly: bool) -> None:
+    def _decide(self, chips: Chips, softly: bool) -> None:
         """Each scrambling code in turn, with all that is known of the others taken away."""
         for scrambling, uses in self._uses.items():
-            error = chips - self.reference()
+            error = chips - self._reference()
             code = scrambling.chips()
             plain = (error + self.parts[scrambling]).reshape(-1, FRAME_CHIPS) * code.conj()
             noise = _slot_noise(error) if softly else None
             rebuilt = self._rebuilt(plain.ravel(), uses, noise).reshape(plain.shape)
             self.parts[scrambling] = (rebuilt * (code / 2)).ravel()
 
-    def fit_sync(self, chips: Chips) -> None:
-        def heads(each: Chips) -> Chips:
-            return each.reshape(-1, FRAME_SLOTS, SLOT_CHIPS)[..., :SEGMENT_CHIPS]
-
-        bursts = sync_bursts(self._stretch.frames[0].scrambling_code)
+    def _fit_sync(self, chips: Chips) -> None:
+        bursts = self._bursts
         weighted = bursts * self.weights.reshape(-1, FRAME_SLOTS, SLOT_SEGMENTS)[..., :1]
         energy = np.vdot(weighted, np.broadcast_to(bursts, weighted.shape)).real
-        step = np.vdot(weighted, heads(chips - self.reference())).real / (energy or 1)
-        heads(self.sync)[:] += np.float32(step) * bursts
+        step = np.vdot(weighted, _heads(chips - self._reference())).real / (energy or 1)
+        _heads(self.sync)[:] += np.float32(step) * bursts
+
+
+def _heads(chips: Chips) -> Chips:
+    """Where the SCH is, as (frames, slots, 256)."""
+    return chips.reshape(-1, FRAME_SLOTS, SLOT_CHIPS)[..., :SEGMENT_CHIPS]
 
 
 def _inner(seen: Flags) -> Flags:
@@ -156,8 +182,8 @@ def _inner(seen: Flags) -> Flags:
 
 
 def _slot_noise(error: Chips) -> Floats:
-    parts = error.view(np.float32).reshape(-1, 2 * SLOT_CHIPS)
-    noise: Floats = np.einsum("sc,sc->s", parts, parts).repeat(SLOT_SEGMENTS) / SLOT_CHIPS + 1e-9
+    by_slot = segment_powers(error).reshape(-1, SLOT_SEGMENTS).mean(axis=1) + 1e-9
+    noise: Floats = by_slot.repeat(SLOT_SEGMENTS).astype(np.float32)
     return noise
 
 
@@ -175,55 +201,22 @@ def _aligned(chips: Chips, reference: Chips, weights: Floats) -> Chips:
     return aligned
 
 
-def _segment_powers(chips: Chips) -> Reals:
-    parts = chips.view(np.float32).reshape(-1, 2 * SEGMENT_CHIPS)
-    powers: Reals = np.einsum("sc,sc->s", parts, parts).astype(float) / SEGMENT_CHIPS
-    return powers
-
-
 def measure_modulation(
     stretch: Stretch, views: Sequence[DpchView], plain: Sequence[Code]
 ) -> Modulation:
     """`views` are of this stretch, or of a longer one that starts with it."""
     uses = [_Use(code, 0, np.ones(stretch.rows, bool)) for code in plain]
     rebuilder = _Rebuilder(stretch, uses + [u for view in views for u in _uses(view, stretch.rows)])
-    bursts = sync_bursts(stretch.frames[0].scrambling_code)
-    for frame, slots in zip(
-        stretch.frames, rebuilder.sync.reshape(-1, FRAME_SLOTS, SLOT_CHIPS), strict=True
-    ):
-        slots[:, :SEGMENT_CHIPS] = frame.sync * bursts * (frame.gain[::SLOT_SEGMENTS, None] > 0)
-    chips = stretch.chips.ravel() + rebuilder.sync
-    rebuilder.sync[:] = 0
-    # The last frame only completes the rows that start before it.
-    rebuilder.weights[-SEGMENTS:] = 0
-
-    def mean(each: Chips) -> float:
-        return float(_segment_powers(each) @ rebuilder.weights / rebuilder.weights.sum())
-
-    rebuilder.fit_sync(chips)
-    last_error, mixed = np.inf, len(rebuilder.parts) > 1
-    for _ in range(_MOST_ROUNDS if mixed else 0):
-        rebuilder.decide(chips, softly=True)
-        if (error := mean(chips - rebuilder.reference())) > 0.9 * last_error:
-            break
-        last_error = error
-    for _ in range(2):
-        rebuilder.decide(chips, softly=False)
-        rebuilder.fit_sync(chips)
-        chips = _aligned(chips, rebuilder.reference(), rebuilder.weights)
-    reference = rebuilder.reference()
-    errors = (
-        (chips - reference).reshape(-1, FRAME_CHIPS) * stretch.scrambling.chips().conj()
-    ).ravel()
-    by_code = (
-        abs(code_tree(errors)[COMMON_SF]) ** 2 @ rebuilder.weights / rebuilder.weights.sum() / 2
-    )
-    foreign = sum(mean(p) for s, p in rebuilder.parts.items() if s != stretch.scrambling)
-    noise = max(float(stretch.scatter @ rebuilder.weights / rebuilder.weights.sum()) - foreign, 0)
-    power, weights = mean(reference), rebuilder.weights
+    chips, reference = rebuilder.settle()
+    mean, weights = rebuilder.mean, rebuilder.weights / rebuilder.weights.sum()
+    errors = (chips - reference).reshape(-1, FRAME_CHIPS) * stretch.scrambling.chips().conj()
+    by_code = abs(code_tree(errors)[COMMON_SF]) ** 2 @ weights / 2
+    # Under a second scrambling code the CPICH's scatter is not all noise.
+    mixed = len(rebuilder.parts) > 1
+    power = mean(reference)
     return Modulation(
         evm=mean(chips - reference) / power,
         peak_code_error=float(by_code.max()) / power,
-        signal_power=power if foreign else max(mean(chips) - noise, 1),
-        sync_power=mean(rebuilder.sync) * float(weights.sum() / weights[::SLOT_SEGMENTS].sum()),
+        signal_power=power if mixed else max(mean(chips) - float(stretch.scatter @ weights), 1),
+        sync_power=mean(rebuilder.sync) / (float(weights[::SLOT_SEGMENTS].sum()) or 1),
     )

@@ -43,6 +43,13 @@ def pilot_signs(bits: int) -> Floats:
     return np.where(pilot_fields(bits, False) == ZERO, 1, -1).astype(np.float32)
 
 
+@cache
+def _shifted_signs(bits: int) -> Floats:
+    """A column for each slot at which a frame may start."""
+    shifted = [np.roll(pilot_signs(bits), slots, axis=0).ravel() for slots in range(FRAME_SLOTS)]
+    return np.transpose(shifted)
+
+
 def _fields(tree: dict[int, Chips], sf: int, symbols: int) -> Floats:
     """The last bits before each multiple of 256 chips, as (codes, segments, bits)."""
     ends = np.arange(1, SEGMENTS + 1)[:, None]
@@ -62,9 +69,8 @@ def _matches(
 ) -> Iterator[Pilots]:
     by_phase = _fields(tree, sf, bits // 2).reshape(sf, FRAME_SLOTS, SLOT_SEGMENTS, bits)
     fields = by_phase.swapaxes(1, 2).reshape(sf, SLOT_SEGMENTS, -1)
-    turned = [np.roll(pilot_signs(bits), slots, axis=0).ravel() for slots in range(FRAME_SLOTS)]
     count = fields.shape[-1]
-    amplitudes = (fields.reshape(-1, count) @ np.transpose(turned) / count).reshape(sf, -1)
+    amplitudes = (fields.reshape(-1, count) @ _shifted_signs(bits) / count).reshape(sf, -1)
     sizes = np.sqrt(np.einsum("cpb,cpb->cp", fields, fields) / count).repeat(FRAME_SLOTS, axis=1)
     least = max(math.sqrt(1 - _FALSE_ALARM ** (2 / (count - 1))), _LEAST_LIKENESS)
     amplitudes[amplitudes <= np.maximum(least * sizes, math.sqrt(_WEAKEST))] = 0

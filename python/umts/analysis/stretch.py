@@ -31,12 +31,19 @@ _OWN_ROWS = 32
 _SHARED_FRAMES = 3
 # No signal is taken to be cleaner than this, since the errors left then are not noise.
 _LEAST_NOISE = 1e-4
+_DROPOUT = 0.1
 # Under a scrambling code without a CPICH, the quietest of these codes shows the noise.
 _PROBES = (0, 85, 170, 255)
 
 
 def decibels(power: Any) -> Any:
     return 10 * np.log10(np.maximum(power, 1e-12))
+
+
+def segment_powers(chips: Chips) -> Reals:
+    parts = chips.view(np.float32).reshape(-1, 2 * SEGMENT_CHIPS)
+    powers: Reals = np.einsum("sc,sc->s", parts, parts).astype(float) / SEGMENT_CHIPS
+    return powers
 
 
 def by_symbol(by_segment: NDArray[Any], sf: int) -> NDArray[Any]:
@@ -95,11 +102,17 @@ class Stretch:
         self.rows = len(frames) - 1
         self.own = range(1, self.rows - 1)
         self.scrambling = DownlinkScrambling.of(frames[0].scrambling_code)
-        self.gain = np.concatenate([frame.gain for frame in frames])
-        self.seen = self.gain > 0
+        gain = np.concatenate([frame.gain for frame in frames])
+        self._inverse_gain = ((gain > 0) / np.where(gain > 0, gain, 1)).astype(np.float32)
+        # Equalised, as (segments, 256).
+        self.chips: Chips = np.concatenate([f.chips for f in frames]).reshape(-1, SEGMENT_CHIPS)
+        self.chips *= self._inverse_gain[:, None]
+        self.power = segment_powers(self.chips)
+        # Where even the CPICH is missing, samples were lost. That is no DPCH's gap.
+        self.seen = self.power > _DROPOUT
+        self.gain = gain * self.seen
         self._plain: dict[Scrambling, Chips] = {}
         self._noise: dict[Scrambling, Floats] = {}
-        self._inverse_gain = (self.seen / np.where(self.seen, self.gain, 1)).astype(np.float32)
 
     def number(self, row: int) -> int:
         return self.frames[0].number + row
@@ -108,26 +121,12 @@ class Stretch:
         """The stretch cut down to its first frames of signal."""
         return Stretch(self.frames[: frames + _SHARED_FRAMES]) if frames < self.rows else self
 
-    @cached_property
-    def chips(self) -> Chips:
-        """Equalised, as (segments, 256)."""
-        chips = np.concatenate([frame.chips for frame in self.frames])
-        equalised: Chips = chips.reshape(-1, SEGMENT_CHIPS) * self._inverse_gain[:, None]
-        return equalised
-
     def plain(self, scrambling: Scrambling) -> Chips:
         """Equalised and descrambled."""
         if scrambling not in self._plain:
             chips = self.chips.reshape(-1, FRAME_CHIPS) * scrambling.chips().conj()
             self._plain[scrambling] = chips.ravel()
         return self._plain[scrambling]
-
-    @cached_property
-    def power(self) -> Reals:
-        """The chips' mean power in each segment."""
-        parts = self.chips.view(np.float32)
-        power: Reals = np.einsum("sc,sc->s", parts, parts).astype(float) / SEGMENT_CHIPS
-        return power
 
     def mean(self, by_segment: Reals) -> float:
         """Segments count as much as they did in the signal received."""
@@ -185,12 +184,25 @@ def _blank(like: ChipFrame, frames_later: int) -> ChipFrame:
     )
 
 
+def _closed(run: list[ChipFrame]) -> Stretch:
+    """A signal that is switched off within its last frame counts as received until then."""
+    *before, last = run
+    level = max(np.median(frame.gain) for frame in run[-2:]) or last.gain.max()
+    end = int(np.flatnonzero(last.gain > level / 2).max(initial=0)) - SLOT_SEGMENTS
+    is_off = np.median(last.gain[last.held][-SLOT_SEGMENTS:]) < level / 30
+    if is_off and (before[-1].paths or end > last.held.start + SLOT_SEGMENTS):
+        kept = np.arange(SEGMENTS) < end
+        chips = last.chips * kept.repeat(SEGMENT_CHIPS)
+        last = replace(last, chips=chips, gain=last.gain * kept, held=range(last.held.start, end))
+    return Stretch([*before, last, _blank(last, 1), _blank(last, 2)])
+
+
 def stretches(frames: Iterable[ChipFrame]) -> Iterator[Stretch]:
     """Blank frames stand before and after each run of signal, so that all its rows are owned."""
     run: list[ChipFrame] = []
     for frame in frames:
         if run and (frame.acquired or not frame.paths):
-            yield Stretch([*run, _blank(run[-1], 1), _blank(run[-1], 2)])
+            yield _closed(run)
             run = []
         if frame.paths:
             run += [frame] if run else [_blank(frame, -2), _blank(frame, -1), frame]
@@ -198,4 +210,4 @@ def stretches(frames: Iterable[ChipFrame]) -> Iterator[Stretch]:
             yield Stretch(run)
             run = run[-_SHARED_FRAMES:]
     if run:
-        yield Stretch([*run, _blank(run[-1], 1), _blank(run[-1], 2)])
+        yield _closed(run)

@@ -56,10 +56,12 @@ class Loops:
         self.number = self.missed = 0
         self._receiver = receiver
         self._given = self._steered = 0
+        self._onset = -math.inf
         self._last_delays, self._last_power = np.zeros(0), 0.0
 
     def held(self, timing: Timing) -> range:
         first, end = self.sampler.held_chips(timing)
+        first = max(first, (self._onset - timing.start) / self.sampler.chip_samples(timing))
         return range(
             max(math.ceil((first - _SPARED_CHIPS) / SEGMENT_CHIPS), 0),
             min(math.floor((end + _SPARED_CHIPS) / SEGMENT_CHIPS), SEGMENTS),
@@ -77,6 +79,11 @@ class Loops:
         """That of the strongest path in the next frame; 0 if there is none."""
         found = self._sound(self._half_chips())
         return float(found[1].powers.max()) if found else 0.0
+
+    def leave_out_lead(self) -> None:
+        """What lies in the next frame before the signal is switched on counts as not received."""
+        if (found := self._sound(self._half_chips())) and (chip := found[0].onset(found[1].delays)):
+            self._onset = self.sampler.sample_of(self.timing, chip)
 
     def settle(self) -> bool:
         """Refine a search's timing on one frame, so that the first is as good as the rest."""

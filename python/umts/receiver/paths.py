@@ -98,9 +98,25 @@ class Sounding:
     def strongest_lag(self) -> int:
         return _peak(self.responses)[0]
 
+    def _at(self, delays: Reals) -> Complexes:
+        return self.responses[:, np.rint(2 * (delays - self.lags[0])).astype(int)]
+
+    def onset(self, delays: Reals) -> float | None:
+        """The chip from which the signal is there, if it is switched on within the frame."""
+        powers = (abs(self._at(delays)) ** 2).sum(axis=1)
+        level = np.median(powers[-3:])
+        first = int(np.argmax(powers > level / 6))
+        clear = level > 20 * len(delays) * self.noise and first + 1 < len(powers)
+        sudden = clear and first > 1 and powers[first + 1] > level / 2
+        return (
+            float(self.times[first + 1])
+            if sudden and np.median(powers[:first]) < level / 20
+            else None
+        )
+
     def frequency_hz(self, delays: Reals) -> float:
         """How fast the paths turn on average, by Kay's weighted phase differences."""
-        series = self.responses[:, np.rint(2 * (delays - self.lags[0])).astype(int)]
+        series = self._at(delays)
         steps = (series[1:] * series[:-1].conj()).sum(axis=1)
         rising = np.arange(1, len(series))
         weights = rising * rising[::-1] * abs(steps)

@@ -115,15 +115,14 @@ class Sampler:
     def __init__(self, sample_rate: float) -> None:
         self.sample_rate = sample_rate
         self.ratio = float(samples_per_chip(sample_rate))
-        self.first = self.end = self.unusable = 0
+        self.first = self.end = 0
         self._taps = _matched_taps(self.ratio)
         self._pieces: list[Chips] = []
 
     def append(self, samples: Chips) -> None:
-        piece, unusable = usable(np.array(samples, np.complex64).ravel())
+        piece, _ = usable(np.array(samples, np.complex64).ravel())
         self._pieces.append(piece)
         self.end += len(piece)
-        self.unusable += unusable
 
     def forget_before(self, sample: float) -> None:
         """Let go of what no time from `sample` on needs."""

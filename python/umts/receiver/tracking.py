@@ -133,6 +133,7 @@ class Tracker:
             if cell.path_power() > least_power:
                 break
             cell.timing = self.sampler.moved(cell.timing, FRAME_CHIPS)
+        cell.leave_out_lead()
         if self._cell:
             cell.number = number + round((cell.timing.start - earliest) / self._frame_samples)
             self._missed = deque(frame for frame in self._missed if frame.number < cell.number)
