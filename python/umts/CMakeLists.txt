@@ -2,6 +2,7 @@ file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE umts-blocks)
 match_pybind_abi(_native)
+set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
 # Nothing hot is in the bindings, and they compile in half the time.
 target_compile_options(_native PRIVATE $<$<CONFIG:Release>:-O1>)
 

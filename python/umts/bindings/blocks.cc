@@ -1,3 +1,4 @@
+#include "module.h"
 #include "arrays.h"
 #include "interpreter_thread.h"
 
@@ -12,9 +13,6 @@
 
 namespace gr::umts {
 namespace {
-
-template <typename Block, typename Base = gr::block>
-using block_class = py::class_<Block, Base, std::shared_ptr<Block>>;
 
 void bind_stages(py::module& m)
 {

@@ -1,5 +1,5 @@
+#include "module.h"
 #include "arrays.h"
-#include "registry.h"
 
 #include <gnuradio/umts/kernels/decoders.h>
 
@@ -9,11 +9,10 @@
 
 #include <string>
 
-namespace py = pybind11;
-
+namespace gr::umts {
 namespace {
 
-using SoftBits = gr::umts::array<float>;
+using SoftBits = array<float>;
 using Bits = py::array_t<std::uint8_t>;
 
 std::size_t coded_size(const SoftBits& soft)
@@ -24,26 +23,27 @@ std::size_t coded_size(const SoftBits& soft)
     return soft.shape(1);
 }
 
-Bits viterbi_decode(const SoftBits& soft, const std::vector<int>& generators)
+Bits viterbi_decode_arrays(const SoftBits& soft, const std::vector<int>& generators)
 {
     const std::size_t coded = coded_size(soft);
     const std::size_t outputs = generators.size();
-    if (outputs == 0 || coded % outputs != 0 || coded < outputs * gr::umts::viterbi_tail_steps)
+    if (outputs == 0 || coded % outputs != 0 || coded < outputs * viterbi_tail_steps)
         throw py::value_error("with " + std::to_string(outputs) + " generators a block has " +
                               std::to_string(outputs) + " * (K + 8) soft bits, not " +
                               std::to_string(coded));
     const std::size_t blocks = soft.shape(0);
-    const std::size_t block_size = coded / outputs - gr::umts::viterbi_tail_steps;
+    const std::size_t block_size = coded / outputs - viterbi_tail_steps;
     Bits bits({ blocks, block_size });
     {
         const py::gil_scoped_release unlocked;
-        gr::umts::viterbi_decode(soft.data(), blocks, block_size, generators, bits.mutable_data());
+        viterbi_decode(soft.data(), blocks, block_size, generators, bits.mutable_data());
     }
     return bits;
 }
 
-Bits turbo_decode(const SoftBits& soft,
-                  const py::array_t<std::int32_t, py::array::c_style>& interleaver, int iterations)
+Bits turbo_decode_arrays(const SoftBits& soft,
+                         const py::array_t<std::int32_t, py::array::c_style>& interleaver,
+                         int iterations)
 {
     if (interleaver.ndim() != 1)
         throw py::value_error("interleaver must have 1 dimension, not " +
@@ -51,7 +51,7 @@ Bits turbo_decode(const SoftBits& soft,
     // A copy, so that no other thread can change it once it has been checked.
     const std::vector<std::int32_t> order(interleaver.data(),
                                           interleaver.data() + interleaver.size());
-    const std::size_t expected = 3 * order.size() + gr::umts::turbo_tail_bits;
+    const std::size_t expected = 3 * order.size() + turbo_tail_bits;
     if (coded_size(soft) != expected)
         throw py::value_error("an interleaver of " + std::to_string(order.size()) + " needs " +
                               std::to_string(expected) + " soft bits a block, not " +
@@ -60,15 +60,15 @@ Bits turbo_decode(const SoftBits& soft,
     Bits bits({ blocks, order.size() });
     {
         const py::gil_scoped_release unlocked;
-        gr::umts::turbo_decode(soft.data(), blocks, order, iterations, bits.mutable_data());
+        turbo_decode(soft.data(), blocks, order, iterations, bits.mutable_data());
     }
     return bits;
 }
 
-void scatter_add(const SoftBits& soft, const gr::umts::array<std::int32_t>& sources,
-                 const SoftBits& weights, py::array_t<float, py::array::c_style> sums)
+void scatter_add_arrays(const SoftBits& soft, const array<std::int32_t>& sources,
+                        const SoftBits& weights, py::array_t<float, py::array::c_style> sums)
 {
-    const std::vector<std::int32_t> places = gr::umts::to_vector(sources);
+    const std::vector<std::int32_t> places = to_vector(sources);
     if (coded_size(soft) != places.size() || weights.size() != sources.size() || sums.ndim() != 2 ||
         sums.shape(0) != soft.shape(0))
         throw py::value_error("give a source and a weight for each column, and sums for each row");
@@ -78,10 +78,10 @@ void scatter_add(const SoftBits& soft, const gr::umts::array<std::int32_t>& sour
     const float* in = soft.data();
     float* out = sums.mutable_data();
     for (py::ssize_t row = 0; row < soft.shape(0); ++row, in += places.size(), out += sums.shape(1))
-        gr::umts::scatter_add(in, places, weights.data(), out);
+        scatter_add(in, places, weights.data(), out);
 }
 
-Bits decode_ttis(const gr::umts::tti_decoder& decoder, const SoftBits& soft, int iterations)
+Bits decode_ttis(const tti_decoder& decoder, const SoftBits& soft, int iterations)
 {
     if (coded_size(soft) != decoder.coded_bits())
         throw py::value_error("the soft bits are not a row of the format's length for each TTI");
@@ -94,27 +94,26 @@ Bits decode_ttis(const gr::umts::tti_decoder& decoder, const SoftBits& soft, int
     return bits;
 }
 
-void bind_decoders(py::module& module)
+} // namespace
+
+void bind_decoders(py::module& m)
 {
-    using gr::umts::tti_decoder;
-    py::class_<tti_decoder, std::shared_ptr<tti_decoder>>(module, "TtiDecoder")
+    py::class_<tti_decoder, std::shared_ptr<tti_decoder>>(m, "TtiDecoder")
         .def(py::init([](std::size_t code_blocks, std::size_t code_block_size, std::size_t fillers,
                          const std::vector<int>& generators,
-                         const gr::umts::array<std::int32_t>& interleaver) {
+                         const array<std::int32_t>& interleaver) {
             return tti_decoder(code_blocks, code_block_size, fillers, generators,
-                               gr::umts::to_vector(interleaver));
+                               to_vector(interleaver));
         }))
         .def("decode", &decode_ttis);
-    module.def("scatter_add", &scatter_add, py::arg("soft"), py::arg("sources"), py::arg("weights"),
-               py::arg("sums").noconvert(),
-               "An index map backwards: sums[:, sources[k]] += weights[k] * soft[:, k].");
-    module.def("viterbi_decode", &viterbi_decode, py::arg("soft"), py::arg("generators"),
-               "Decode soft bits [blocks, n * (K + 8)], positive for 0, to bits [blocks, K].");
-    module.def("turbo_decode", &turbo_decode, py::arg("soft"), py::arg("interleaver"),
-               py::arg("iterations") = gr::umts::turbo_iterations,
-               "Decode soft bits [blocks, 3 * K + 12], positive for 0, to bits [blocks, K].");
+    m.def("scatter_add", &scatter_add_arrays, py::arg("soft"), py::arg("sources"),
+          py::arg("weights"), py::arg("sums").noconvert(),
+          "An index map backwards: sums[:, sources[k]] += weights[k] * soft[:, k].");
+    m.def("viterbi_decode", &viterbi_decode_arrays, py::arg("soft"), py::arg("generators"),
+          "Decode soft bits [blocks, n * (K + 8)], positive for 0, to bits [blocks, K].");
+    m.def("turbo_decode", &turbo_decode_arrays, py::arg("soft"), py::arg("interleaver"),
+          py::arg("iterations") = turbo_iterations,
+          "Decode soft bits [blocks, 3 * K + 12], positive for 0, to bits [blocks, K].");
 }
 
-const gr::umts::binding registered(bind_decoders);
-
-} // namespace
+} // namespace gr::umts

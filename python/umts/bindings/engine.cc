@@ -1,3 +1,4 @@
+#include "module.h"
 #include "arrays.h"
 #include "interpreter_thread.h"
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <pybind11/pybind11.h>
+#include "module.h"
+
 #include <pybind11/stl.h>
 
 #include <functional>
@@ -9,8 +10,6 @@
 // A block's thread never takes the GIL: whoever holds it may be waiting for that block to stop,
 // or be shutting the interpreter down. It asks one Python thread instead, and can be interrupted.
 namespace gr::umts {
-
-namespace py = pybind11;
 
 //! Runs a task with the GIL, and waits for it. A Python exception becomes std::runtime_error.
 void run_in_python(std::function<void()> task);

@@ -1,6 +1,6 @@
+#include "module.h"
 #include "arrays.h"
 #include "interpreter_thread.h"
-#include "registry.h"
 
 #include <gnuradio/umts/crc_check_block.h>
 #include <gnuradio/umts/despreading_block.h>
@@ -10,9 +10,6 @@
 
 namespace gr::umts {
 namespace {
-
-template <typename Block>
-using block_class = py::class_<Block, gr::block, std::shared_ptr<Block>>;
 
 soft_stage_block::detector python_detector(py::object function)
 {
@@ -67,6 +64,8 @@ void bind_despreading(py::module& m)
     bind_plan_cache<despreading_block::key>(block);
 }
 
+} // namespace
+
 void bind_inverse_stages(py::module& m)
 {
     bind_soft_stage(m);
@@ -83,7 +82,4 @@ void bind_inverse_stages(py::module& m)
              "The blocks so far that failed their CRC.");
 }
 
-const binding registered(bind_inverse_stages);
-
-} // namespace
 } // namespace gr::umts

@@ -1,3 +1,4 @@
+#include "module.h"
 #include "arrays.h"
 
 #include <gnuradio/umts/kernels/coder.h>
@@ -10,7 +11,6 @@
 #include <pybind11/stl.h>
 
 namespace gr::umts {
-namespace py = pybind11;
 namespace {
 
 using bits = array<std::uint8_t>;

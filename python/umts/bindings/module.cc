@@ -1,11 +1,4 @@
-#include "registry.h"
-
-namespace gr::umts {
-void bind_blocks(pybind11::module& m);
-void bind_engine(pybind11::module& m);
-void bind_interpreter_thread(pybind11::module& m);
-void bind_kernels(pybind11::module& m);
-} // namespace gr::umts
+#include "module.h"
 
 namespace {
 
@@ -28,6 +21,11 @@ PYBIND11_MODULE(_native, m)
     bind_kernels(m);
     bind_engine(m);
     bind_blocks(m);
-    for (const auto bind : binding::all())
-        bind(m);
+    bind_uplink(m);
+    bind_propagation(m);
+    bind_radio(m);
+    bind_decoders(m);
+    bind_receive_filters(m);
+    bind_inverse_stages(m);
+    bind_worker_sink(m);
 }

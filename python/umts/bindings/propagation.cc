@@ -1,12 +1,10 @@
+#include "module.h"
 #include "arrays.h"
-#include "registry.h"
 
 #include <gnuradio/umts/propagation_block.h>
 
 #include <pybind11/complex.h>
 #include <pybind11/stl.h>
-
-namespace py = pybind11;
 
 namespace gr::umts {
 namespace {
@@ -24,6 +22,8 @@ py::object written(const propagator& kernel, std::size_t count, Writer write)
     }
     return samples[py::slice(0, made, 1)];
 }
+
+} // namespace
 
 void bind_propagation(py::module& m)
 {
@@ -55,7 +55,4 @@ void bind_propagation(py::module& m)
         .def("limited", &propagation_block::limited);
 }
 
-const binding registered(bind_propagation);
-
-} // namespace
 } // namespace gr::umts

@@ -1,12 +1,8 @@
-#include "registry.h"
-
+#include "module.h"
 #include <gnuradio/umts/paced_sink.h>
 #include <gnuradio/umts/sink_events.h>
 
 namespace gr::umts {
-namespace {
-
-namespace py = pybind11;
 
 void bind_radio(py::module& m)
 {
@@ -19,7 +15,4 @@ void bind_radio(py::module& m)
         .def("count", &event_counter::count);
 }
 
-const binding registered(bind_radio);
-
-} // namespace
 } // namespace gr::umts

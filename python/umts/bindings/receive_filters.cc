@@ -1,59 +1,56 @@
+#include "module.h"
 #include "arrays.h"
-#include "registry.h"
 
 #include <gnuradio/umts/kernels/receive_filters.h>
 #include <gnuradio/umts/kernels/require.h>
 
 #include <pybind11/complex.h>
 
-namespace py = pybind11;
-
+namespace gr::umts {
 namespace {
 
-using gr::umts::array;
-using gr::umts::require;
 using Samples = array<std::complex<float>>;
 
-Samples resample(const Samples& samples, const array<float>& taps, double first, double step,
-                 std::size_t count)
+Samples resample_arrays(const Samples& samples, const array<float>& taps, double first, double step,
+                        std::size_t count)
 {
     require(taps.ndim() == 2, "the taps are phases by span");
     Samples out(count);
     {
         const py::gil_scoped_release unlocked;
-        gr::umts::resample(samples.data(), samples.size(), taps.data(), taps.shape(0),
-                           taps.shape(1), first, step, count, out.mutable_data());
+        resample(samples.data(), samples.size(), taps.data(), taps.shape(0), taps.shape(1), first,
+                 step, count, out.mutable_data());
     }
     return out;
 }
 
-Samples weighted_sums(const Samples& samples, const array<std::int64_t>& starts,
-                      const array<std::int64_t>& offsets, const Samples& weights, std::size_t count)
+Samples weighted_sums_arrays(const Samples& samples, const array<std::int64_t>& starts,
+                             const array<std::int64_t>& offsets, const Samples& weights,
+                             std::size_t count)
 {
     require(weights.ndim() == 2 && weights.shape(0) == starts.size() &&
                 weights.shape(1) == offsets.size(),
             "the weights are starts by offsets");
-    const auto first = gr::umts::to_vector(starts), terms = gr::umts::to_vector(offsets);
+    const auto first = to_vector(starts), terms = to_vector(offsets);
     Samples out({ first.size(), count });
     {
         const py::gil_scoped_release unlocked;
-        gr::umts::weighted_sums(samples.data(), samples.size(), first, terms, weights.data(), count,
-                                out.mutable_data());
+        weighted_sums(samples.data(), samples.size(), first, terms, weights.data(), count,
+                      out.mutable_data());
     }
     return out;
 }
 
-void bind_receive_filters(py::module& module)
+} // namespace
+
+void bind_receive_filters(py::module& m)
 {
-    module.def("resample", &resample, py::arg("samples"), py::arg("taps"), py::arg("first"),
-               py::arg("step"), py::arg("count"),
-               "Filter with taps [phases, span] at the times first + n * step.");
-    module.def(
-        "weighted_sums", &weighted_sums, py::arg("samples"), py::arg("starts"), py::arg("offsets"),
-        py::arg("weights"), py::arg("count"),
-        "out[b, i] = sum over t of weights[b, t] * samples.flat[starts[b] + offsets[t] + i]");
+    m.def("resample", &resample_arrays, py::arg("samples"), py::arg("taps"), py::arg("first"),
+          py::arg("step"), py::arg("count"),
+          "Filter with taps [phases, span] at the times first + n * step.");
+    m.def("weighted_sums", &weighted_sums_arrays, py::arg("samples"), py::arg("starts"),
+          py::arg("offsets"), py::arg("weights"), py::arg("count"),
+          "out[b, i] = sum over t of weights[b, t] * samples.flat[starts[b] + offsets[t] + i]");
 }
 
-const gr::umts::binding registered(bind_receive_filters);
-
-} // namespace
+} // namespace gr::umts

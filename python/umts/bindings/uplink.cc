@@ -1,14 +1,11 @@
+#include "module.h"
 #include "arrays.h"
 #include "interpreter_thread.h"
-#include "registry.h"
 
 #include <gnuradio/umts/uplink_blocks.h>
 
 namespace gr::umts {
 namespace {
-
-template <typename Block>
-using block_class = py::class_<Block, gr::block, std::shared_ptr<Block>>;
 
 template <typename Block>
 void bind_frame_stage(py::module& m, const char* class_name)
@@ -20,6 +17,8 @@ void bind_frame_stage(py::module& m, const char* class_name)
     }));
     bind_plan_cache<typename Block::key>(stage);
 }
+
+} // namespace
 
 void bind_uplink(py::module& m)
 {
@@ -44,7 +43,4 @@ void bind_uplink(py::module& m)
     bind_plan_cache<uplink_spreading_block::key>(spreading);
 }
 
-const binding registered(bind_uplink);
-
-} // namespace
 } // namespace gr::umts

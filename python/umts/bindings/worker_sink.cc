@@ -1,5 +1,5 @@
+#include "module.h"
 #include "arrays.h"
-#include "registry.h"
 
 #include <gnuradio/umts/block_pdu.h>
 #include <gnuradio/umts/worker_sink.h>
@@ -9,8 +9,6 @@
 
 namespace gr::umts {
 namespace {
-
-namespace py = pybind11;
 
 //! The samples and whether their stream ends with them, or None once the link is closed.
 py::object take(worker_link& link, std::size_t most)
@@ -31,6 +29,8 @@ py::object take(worker_link& link, std::size_t most)
         out = std::copy(piece.samples.begin(), piece.samples.end(), out);
     return py::make_tuple(samples, pieces.back().ends_stream);
 }
+
+} // namespace
 
 void bind_worker_sink(py::module& m)
 {
@@ -53,7 +53,4 @@ void bind_worker_sink(py::module& m)
         }));
 }
 
-const binding registered(bind_worker_sink);
-
-} // namespace
 } // namespace gr::umts

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+namespace gr {
+class block;
+}
+
+namespace gr::umts {
+
+namespace py = pybind11;
+
+template <typename Block, typename Base = gr::block>
+using block_class = py::class_<Block, Base, std::shared_ptr<Block>>;
+
+// One for each source file.
+void bind_interpreter_thread(py::module& m);
+void bind_kernels(py::module& m);
+void bind_engine(py::module& m);
+void bind_blocks(py::module& m);
+void bind_uplink(py::module& m);
+void bind_propagation(py::module& m);
+void bind_radio(py::module& m);
+void bind_decoders(py::module& m);
+void bind_receive_filters(py::module& m);
+void bind_inverse_stages(py::module& m);
+void bind_worker_sink(py::module& m);
+
+} // namespace gr::umts
