@@ -74,7 +74,7 @@ class Bits(NamedTuple):
         weights = 1 / self.variances
         if not (total := float(weights.sum())):
             return 0.0, UNKNOWN
-        noise = np.count_nonzero(self.variances < UNKNOWN / 1e4) / total or UNKNOWN
+        noise = int(np.count_nonzero(self.variances < UNKNOWN / 1e4)) / total or UNKNOWN
         return float(np.vdot(self.values * weights, self.values)) / total - noise, noise
 
     def fullest(self) -> "Bits":
