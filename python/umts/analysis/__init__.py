@@ -6,11 +6,13 @@ from dataclasses import replace
 from ..errors import InputError, check_count
 from ..phy.codes import PRIMARY_CODES
 from ..phy.config import Scenario
+from ..phy.uplink.codes import LONG_CODES
 from ..recording.reading import Recording, RecordingSource, open_recording
 from ..scenario import ScenarioSource, load_scenario, load_stored_scenario
 from .downlink import analyze_downlink
 from .reception import Reception
 from .results import Analysis
+from .uplink import analyze_uplink
 
 __all__ = ["Analysis", "analyze"]
 
@@ -53,7 +55,9 @@ def analyze(
             raise InputError("there is no scenario to override: give --scenario")
         reception = Reception(replace(opened, loop=loop or opened.loop), progress)
         if chosen and chosen.uplink:
-            raise InputError("only a downlink can be analysed, and the scenario is an uplink")
+            code = chosen.uplink.scrambling_code if scrambling_code is None else scrambling_code
+            code = check_count("the scrambling code", code, most=LONG_CODES - 1)
+            return analyze_uplink(reception, replace(chosen.uplink, scrambling_code=code))
         if scrambling_code is not None:
             most = PRIMARY_CODES - 1
             scrambling_code = check_count("the scrambling code", scrambling_code, most=most)

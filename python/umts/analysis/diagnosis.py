@@ -35,7 +35,7 @@ def _band(meter: Meter) -> tuple[float, float]:
     return float(high.mean()), float(middles[high].mean()) if high.any() else 0.0
 
 
-def _spectrum_seen(meter: Meter, loudest: Chips) -> str:
+def _spectrum_seen(meter: Meter, loudest: Chips, uplink: bool) -> str:
     if meter.spectrum.max() > 0.1:
         hertz = meter.frequencies[np.argmax(meter.spectrum)]
         return f"most of the power is in a tone at {hertz / 1e3:+.0f} kHz"
@@ -56,13 +56,17 @@ def _spectrum_seen(meter: Meter, loudest: Chips) -> str:
     if abs(middle) > max(_OFF_CENTRE_HZ / meter.sample_rate, 0.008):
         hertz = middle * meter.sample_rate
         return f"{seen} but seems {hertz / 1e3:+.0f} kHz off centre; up to 25 kHz can be followed"
+    if uplink:
+        return f"{seen}, as UMTS is: the scrambling code, slot format or sample rate may be wrong"
     return (
         f"{seen}, as UMTS is, but shows no CPICH: it may be an uplink, which needs --scenario, or "
         "its sample rate or carrier may be a little off"
     )
 
 
-def no_cell(name: str, meter: Meter, loudest: Chips, code: int | None) -> InputError:
+def no_cell(
+    name: str, meter: Meter, loudest: Chips, code: int | None, uplink: bool = False
+) -> InputError:
     """`loudest` is a piece of the recording, and `code` the one that was sought."""
     milliseconds = 1e3 * meter.samples / meter.sample_rate
     if not meter.samples:
@@ -77,9 +81,11 @@ def no_cell(name: str, meter: Meter, loudest: Chips, code: int | None) -> InputE
     elif milliseconds < SHORTEST_MS:
         seen = f"it lasts only {milliseconds:.2g} ms, and a frame lasts {FRAME_MS} ms"
     elif code is not None and (other := _cell_at(loudest, meter.sample_rate)):
-        seen = f"there is one with code {other.scrambling_code}"
+        seen = f"there is {'a downlink' if uplink else 'one'} with code {other.scrambling_code}"
     else:
         level = f"it lasts {milliseconds:.0f} ms at {decibels(meter.power):.1f} dBFS"
-        seen = f"{level}, and {_spectrum_seen(meter, loudest)}"
-    wanted = "no cell" if code is None else f"no cell with scrambling code {code}"
+        seen = f"{level}, and {_spectrum_seen(meter, loudest, uplink)}"
+    wanted = f"no {'uplink' if uplink else 'cell'}" + f" with scrambling code {code}" * (
+        code is not None
+    )
     return InputError(f"{wanted} found in {name}: {seen}")

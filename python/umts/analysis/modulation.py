@@ -123,7 +123,7 @@ class _Rebuilder:
         for _ in range(2):
             self._decide(chips, softly=False)
             self._fit_sync(chips)
-            chips = _aligned(chips, self._reference(), self.weights)
+            chips = aligned(chips, self._reference(), self.weights)
         return chips, self._reference()
 
     def _reference(self) -> Chips:
@@ -187,7 +187,7 @@ def _slot_noise(error: Chips) -> Floats:
     return noise
 
 
-def _aligned(chips: Chips, reference: Chips, weights: Floats) -> Chips:
+def aligned(chips: Chips, reference: Chips, weights: Floats) -> Chips:
     """The chips without what gain, phase, frequency and timing explain in each slot."""
     by_slot = (-1, SLOT_CHIPS)
     slope = np.convolve(reference, _SLOPE_TAPS.astype(np.float32), "same").reshape(by_slot)

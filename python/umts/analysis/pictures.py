@@ -38,7 +38,10 @@ def spectrum(found: Analysis, powers: Reals) -> Any:
 
 def code_domain(found: Analysis, powers: Reals) -> Any:
     """A channel is one bar as wide as its part of the tree, at its mean power."""
-    figure, axes = _axes(3.2, f"Code at SF {COMMON_SF}, primary scrambling code", "Mean power (dB)")
+    scrambling = "long" if any(channel.branch for channel in found.channels) else "primary"
+    figure, axes = _axes(
+        3.2, f"Code at SF {COMMON_SF}, {scrambling} scrambling code", "Mean power (dB)"
+    )
     floor = max(min(10 * np.floor(decibels(powers.min()) / 10 - 0.3), -30), -90)
     bars: dict[str, dict[tuple[int, int], float]] = {label: {} for label in _COLOURS}
     free = np.ones(len(powers), bool)
@@ -49,6 +52,7 @@ def code_domain(found: Analysis, powers: Reals) -> Any:
                 max(len(powers) // channel.sf, 1),
             )
             label = {"dpch": "DPCH", "other": "No pilots"}.get(channel.kind, "Common")
+            label = "DPCH" if channel.branch else label
             bars[label][first, width] = powers[first : first + width].sum()
             free[first : first + width] = False
     bars["Rest"] = {(code, 1): powers[code] for code in np.flatnonzero(free).tolist()}

@@ -9,6 +9,7 @@ from ..phy.channel import Chips
 from ..phy.timing import CHIP_RATE, FRAME_CHIPS
 from ..receiver.despreading import ChipFrame
 from ..receiver.tracking import Tracker
+from ..receiver.uplink import UplinkTracker
 from ..recording.reading import Recording
 from .diagnosis import no_cell
 from .results import Path
@@ -60,7 +61,8 @@ class Reception:
             yield from self._noted(tracker.feed(piece))
         yield from self._noted(tracker.finish())
         if not self._first:
-            raise no_cell(self.recording.name, self.meter, self._loudest, code)
+            uplink = isinstance(tracker, UplinkTracker)
+            raise no_cell(self.recording.name, self.meter, self._loudest, code, uplink)
 
     def _noted(self, frames: Iterable[ChipFrame]) -> Iterator[ChipFrame]:
         for frame in frames:

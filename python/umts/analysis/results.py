@@ -11,7 +11,7 @@ from .curves import Curves
 # Fields may be added under one version. It rises only if one changes its meaning.
 FORMAT_VERSION = 1
 
-Kind = Literal["cpich", "pccpch", "pich", "dpch", "other"]
+Kind = Literal["cpich", "pccpch", "pich", "dpch", "other", "dpcch", "dpdch"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +25,7 @@ class Gap:
     sample: int
     sf_halved: bool
     alternative_scrambling: bool
-    frame_type: Literal["A", "B"]
+    frame_type: Literal["A", "B"] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +38,7 @@ class Channel:
     offset: int | None
     kind: Kind
     name: str | None = None
+    branch: Literal["I", "Q"] | None = None
     secondary_scrambling: int = 0
     slot_format: int | None = None
     gaps: tuple[Gap, ...] = ()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from .results import Analysis, Channel, Gap
 
 KIND_NAMES = {"cpich": "CPICH", "pccpch": "P-CCPCH", "pich": "PICH", "dpch": "DPCH", "other": ""}
+KIND_NAMES |= {"dpcch": "DPCCH", "dpdch": "DPDCH"}
 _CFNS_SHOWN = 6
 
 
@@ -60,17 +61,17 @@ def _facts(found: Analysis) -> Iterator[tuple[str, str]]:
 
 
 def _code(channel: Channel) -> str:
-    return f"C({channel.sf},{channel.code})"
+    return f"C({channel.sf},{channel.code}) {channel.branch or ''}".strip()
 
 
 def _channel_row(channel: Channel) -> list[str]:
     kind = f"{KIND_NAMES[channel.kind]} {channel.name or ''}".strip() or None
-    gaps = len(channel.gaps) if channel.kind == "dpch" else None
+    gaps = len(channel.gaps) if channel.kind == "dpch" or channel.branch else None
     power, secondary = f"{channel.power_db:.1f}", channel.secondary_scrambling or None
     return _cells(_code(channel), kind, power, channel.offset, channel.slot_format, secondary, gaps)
 
 
-def _shape(gap: Gap) -> tuple[int, int, str, str]:
+def _shape(gap: Gap) -> tuple[int, int, str | None, str]:
     halved = "halved, alternative scrambling" if gap.alternative_scrambling else "halved"
     return gap.first_slot, gap.length, gap.frame_type, halved if gap.sf_halved else "kept"
 
