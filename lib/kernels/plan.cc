@@ -20,4 +20,13 @@ period_plan::period_plan(std::vector<tti_plan> tti_plans, std::vector<frame_plan
         }
 }
 
+std::size_t map_bytes(const period_plan& plan)
+{
+    std::size_t bytes = 0;
+    for (const auto& frame : plan.frames)
+        for (const auto& code : frame.codes)
+            bytes += code.map->size() * sizeof(std::int32_t);
+    return bytes;
+}
+
 } // namespace gr::umts

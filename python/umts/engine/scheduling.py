@@ -6,30 +6,31 @@ from collections.abc import Iterator, Sequence
 
 from .. import _native
 from ..errors import InputError
-from ..phy.channel import PhysicalChannel
-from ..phy.config import TransportChannel
+from ..phy.channel import CodeFrame, PhysicalChannel
+from ..phy.config import Cctrch, TransportChannel
 from ..phy.gaps import CompressedFrame, Recurrence
 from ..phy.schedule import FREE, Period, Request, boosts_db, distinct_requests, ttis
 from . import kernels
 from .kernels import Native
 
 # Further periods are planned when they come, which takes a few milliseconds each.
-PERIODS_PLANNED_AHEAD = 512
+_PERIODS_PLANNED_AHEAD = 512
+# Their maps, at 4 bytes a bit, must fit in the scheduler's plan_cache with room to spare.
+_BITS_PLANNED_AHEAD = 8 << 20
 _NO_GAP = -1
 
 # Each frame's gap number, and for each transport channel its formats or queued blocks' sizes.
 _Key = tuple[Sequence[int], Sequence[Sequence[int]]]
 
 
-def _period_plan(channel: PhysicalChannel, period: Period) -> Native:
-    config = channel.config
+def _period_plan(config: Cctrch, period: Period, frames: list[list[CodeFrame]]) -> Native:
     tti_plans = [
         _native.TtiPlan(t.trch, t.first_frame, len(t.frames), t.tf, kernels.coder(t.layout))
         for t in ttis(config, period)
     ]
     frame_plans = []
     for (tfci, gap), boost_db, code_frames in zip(
-        period, boosts_db(config, period), channel.code_frames(period), strict=True
+        period, boosts_db(config, period), frames, strict=True
     ):
         codes = [
             _native.CodePlan(kernels.spreading_code(c.code, c.weights), kernels.index_map(c.bits))
@@ -58,6 +59,7 @@ class _Planner:
         self._channel = channel
         self._numbering = threading.Lock()
         self.gaps: list[CompressedFrame] = []
+        self.most_bits = 0
 
     def number_of(self, gap: CompressedFrame | None) -> int:
         if gap is None:
@@ -90,7 +92,10 @@ class _Planner:
             for i, trch in enumerate(config.trch)
         )
         gaps = tuple(None if number == _NO_GAP else self.gaps[number] for number in numbers)
-        return _period_plan(self._channel, self._channel.period(Request(gaps, formats), waiting))
+        period = self._channel.period(Request(gaps, formats), waiting)
+        frames = self._channel.code_frames(period)
+        self.most_bits = max(self.most_bits, sum(len(c.bits) for codes in frames for c in codes))
+        return _period_plan(config, period, frames)
 
 
 class Schedule:
@@ -126,8 +131,10 @@ class Schedule:
     def plan_ahead(self, gaps: Sequence[Recurrence]) -> None:
         requests = distinct_requests(self.channel.config, gaps)
         keys = itertools.chain.from_iterable(map(self._planner.keys, requests))
-        for key in itertools.islice(keys, PERIODS_PLANNED_AHEAD):
+        for count, key in enumerate(itertools.islice(keys, _PERIODS_PLANNED_AHEAD), 1):
             self.native.prepare(key)
+            if count * self._planner.most_bits > _BITS_PLANNED_AHEAD:
+                break
 
     @property
     def position(self) -> int:

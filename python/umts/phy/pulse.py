@@ -37,7 +37,7 @@ def samples_per_chip(sample_rate: float) -> Fraction:
             f"a sample rate of {sample_rate:g} Hz cannot be used: give {LOWEST_RATE / 1e6:g}e6 to "
             f"{HIGHEST_RATE / 1e6:g}e6, or 3.84e6 for unfiltered chips"
         )
-    return Fraction(sample_rate).limit_denominator(1000) / CHIP_RATE
+    return Fraction(float(sample_rate)).limit_denominator(1000) / CHIP_RATE
 
 
 def sample_of_chip(chip: int, ratio: Fraction) -> int:

@@ -57,4 +57,7 @@ struct period_plan {
     std::size_t coded_bits = 0;
 };
 
+//! For plan_cache. A map that plans share counts for each.
+std::size_t map_bytes(const period_plan& plan);
+
 } // namespace gr::umts

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from ...errors import InputError
+from ..caching import MapCache
 from ..config import Data, Dpch
 from ..format_choice import PeriodError
 from ..interleaving import second_interleave, split_evenly
@@ -103,7 +104,9 @@ def chain_of(dpch: Dpch) -> Chain:
     return _shared_chain(alike)
 
 
-@lru_cache(maxsize=1024)
-def slot_maps(chain: Chain, period: Period) -> list[list[Sources]]:
+def _slot_maps(chain: Chain, period: Period) -> list[list[Sources]]:
     """The stages composed: for each frame and code, the source of each bit in the slots."""
     return [frame.slots for frame in chain.trace(period).frames]
+
+
+slot_maps = MapCache(_slot_maps, lambda frames: sum(m.nbytes for maps in frames for m in maps))

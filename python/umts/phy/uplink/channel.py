@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ..caching import MapCache
 from ..channel import Code, CodeFrame, PhysicalChannel
 from ..config import Uplink
 from ..gaps import CompressedFrame
@@ -88,6 +89,8 @@ class UplinkChannel(PhysicalChannel):
         return _code_frames(self, period)
 
 
-@lru_cache(maxsize=256)
-def _code_frames(channel: UplinkChannel, period: Period) -> list[list[CodeFrame]]:
+def _compose(channel: UplinkChannel, period: Period) -> list[list[CodeFrame]]:
     return [channel._codes_of(trace) for trace in channel.chain.trace(period).frames]
+
+
+_code_frames = MapCache(_compose, lambda frames: sum(c.bits.nbytes for f in frames for c in f))
