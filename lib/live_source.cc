@@ -62,13 +62,13 @@ bool live_source::start()
 
 // An unlock() finds the sources of one signal at different frames. No block works before all have
 // started, so each can read where the others were, and they agree without a word.
-std::int64_t live_source::common_first_frame() const
+std::int64_t live_source::first_frame_at(const gr::block& block)
 {
     std::set<const gr::block*> joined;
-    collect(*this, joined);
+    collect(block, joined);
     std::int64_t latest = 0, period = 1;
-    for (const gr::block* block : joined)
-        if (const auto* source = dynamic_cast<const live_source*>(block)) {
+    for (const gr::block* other : joined)
+        if (const auto* source = dynamic_cast<const live_source*>(other)) {
             latest = std::max(latest, source->d_position_at_start);
             for (const auto& schedule : source->d_own_schedulers)
                 period = std::max<std::int64_t>(period, schedule->period_frames());
@@ -79,7 +79,7 @@ std::int64_t live_source::common_first_frame() const
 bool live_source::refill(const gr_vector_int&, const gr_vector_const_void_star&)
 {
     if (std::exchange(d_starting, false)) {
-        const std::int64_t frame = common_first_frame();
+        const std::int64_t frame = first_frame_at(*this);
         for (const auto& own : d_own_schedulers)
             own->skip_to(frame);
         take_up(frame);

@@ -1,3 +1,4 @@
+#include <gnuradio/umts/live_source.h>
 #include <gnuradio/umts/shaping_block.h>
 
 namespace gr::umts {
@@ -33,6 +34,7 @@ void shaping_block::restart()
 {
     d_shaper.reset();
     d_chips = d_frames_done = 0;
+    d_first_frame.reset();
     d_flushed = false;
 }
 
@@ -47,11 +49,19 @@ void shaping_block::move_tags(std::size_t count)
         queue().tag(d_shaper.sample_of_chip(d_chips + tag.offset - first), tag.key, tag.value);
 }
 
+std::uint64_t shaping_block::samples_left()
+{
+    if (!d_frames)
+        return UINT64_MAX;
+    if (!d_first_frame)
+        d_first_frame = live_source::first_frame_at(*this);
+    const std::int64_t frames = std::max<std::int64_t>(d_frames - *d_first_frame, 0);
+    return d_shaper.sample_of_chip(frames * frame_chips) - queue().items_queued();
+}
+
 bool shaping_block::refill(const gr_vector_int& available, const gr_vector_const_void_star& inputs)
 {
-    const std::uint64_t end =
-        d_frames ? d_shaper.sample_of_chip(d_frames * frame_chips) : UINT64_MAX;
-    const std::uint64_t left = end - queue().items_queued();
+    const std::uint64_t left = samples_left();
     if (!left)
         return false;
     std::size_t count = available[0];

@@ -54,6 +54,18 @@ def test_after_unlock_the_signal_takes_up_again_at_a_later_tti(engine):
     np.testing.assert_allclose(sink.data()[: 8 * FRAME], wanted, atol=1e-6)
 
 
+def test_after_unlock_a_finite_signal_still_ends_at_its_last_frame(engine):
+    flowgraph, sink = gr.top_block(), blocks.vector_sink_c()
+    source = umts.transmitter(PRESET, CHIP_RATE, frames=60, engine=engine)
+    flowgraph.connect(source, blocks.throttle(SAMPLE, CHIP_RATE), sink)
+    flowgraph.start()
+    wait_for(lambda: sink.nitems_read(0) > FRAME)
+    flowgraph.lock()
+    flowgraph.unlock()
+    flowgraph.wait()
+    assert max(cfn for _, cfn in tags_in(sink, "umts_frame")) < 60
+
+
 def test_a_restart_begins_at_the_first_frame(engine, tmp_path):
     path = tmp_path / "chips"
     flowgraph = slowed_into_file(engine, path)

@@ -19,6 +19,9 @@ public:
     void publish_status(const pmt::pmt_t& status);
     bool start() override;
 
+    //! The frame with which all the sources that streams join to `block` began at the last start.
+    static std::int64_t first_frame_at(const gr::block& block);
+
 protected:
     live_source(const std::string& name, int outputs, std::size_t item_size,
                 std::vector<std::shared_ptr<scheduler>> own_schedulers);
@@ -32,7 +35,6 @@ protected:
 private:
     bool refill(const gr_vector_int&, const gr_vector_const_void_star&) final;
     void restart() final;
-    std::int64_t common_first_frame() const;
     void on_command(const pmt::pmt_t& command);
     void on_pdu(const pmt::pmt_t& pdu);
 

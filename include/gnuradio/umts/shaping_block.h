@@ -4,6 +4,7 @@
 #include <gnuradio/umts/queued_block.h>
 
 #include <atomic>
+#include <optional>
 
 namespace gr::umts {
 
@@ -15,7 +16,7 @@ public:
 
     std::int64_t limited() const { return d_limited; }
 
-    //! Ends the stream after this many frames; 0 is no end.
+    //! Ends the stream at this frame of the signal; 0 is no end.
     void end_after(std::int64_t frames) { d_frames = frames; }
 
     bool start() override;
@@ -26,11 +27,13 @@ private:
     bool refill(const gr_vector_int& available, const gr_vector_const_void_star& inputs) override;
     void sent() override;
     void restart() override;
+    std::uint64_t samples_left();
     void move_tags(std::size_t count);
     void report();
 
     pulse_shaper d_shaper;
     std::int64_t d_frames = 0, d_chips = 0, d_frames_done = 0;
+    std::optional<std::int64_t> d_first_frame;
     bool d_flushed = false;
     std::atomic<std::int64_t> d_limited = 0;
 };
