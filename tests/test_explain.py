@@ -282,7 +282,7 @@ def test_no_picture_is_written_unless_all_can_be(run, tmp_path):
         ("rmc-64 --delta 0", "--delta is a bare size"),
         ("rmc-64 --frame 0", "--frame chooses the TTI"),
         ("rmc-64 --frames 0", "frames must be"),
-        ("rmc-64 --dpch ue", "no DPCH named 'ue'"),
+        ("rmc-64 --dpch ue", "no DPCH 'ue'"),
         ("rmc-64 --follow 0 --trch dcc", "did you mean dcch"),
         ("rmc-12.2 --follow 804", "from 0 to 803"),
         ("rmc-12.2 --follow 0 --frame -1", "frame must be"),
@@ -305,3 +305,8 @@ def test_bad_input(words, cause, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert cause in run(*words.split(), status=2)
     assert not list(tmp_path.iterdir())
+
+
+def test_channels_may_be_given_by_number(run):
+    words = ["rmc-12.2-punctured", "--follow", 3]
+    assert run(*words, "--dpch", 0, "--trch", 1) == run(*words, "--trch", "dcch") != run(*words)

@@ -8,12 +8,15 @@ import resource
 import signal
 import struct
 import subprocess
+import sys
 import termios
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import sigmf
 from gnuradio import umts
+from gnuradio.umts.files import write_whole
 from signals import GAP, lone_dpch, trch
 from support import COMMAND, gr_umts, wait_for
 
@@ -80,6 +83,19 @@ def test_the_stages_write_nothing_else_to_standard_output():
     np.testing.assert_allclose(np.frombuffer(written, "<c8"), umts.generate(PRESET, 3), atol=1e-6)
 
 
+def test_a_named_pipe_gets_bare_samples(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with ThreadPoolExecutor(1) as reader:
+        written = reader.submit(pipe.read_bytes)
+        gr_umts("generate", PRESET, "-o", pipe, "--frames", 1)
+    np.testing.assert_array_equal(np.frombuffer(written.result(), "<c8"), umts.generate(PRESET, 1))
+    assert os.listdir(tmp_path) == ["pipe"]
+
+
+def test_a_numpy_rate_is_a_rate():
+    assert len(umts.generate(PRESET, 1, np.float32(6.25e6))) == 62500
+
+
 def test_limited_samples_are_counted(tmp_path):
     done = gr_umts("generate", "tm1-64", "-o", tmp_path / "out", "--frames", 1, "--backoff-db", 7)
     unlimited = umts.generate("tm1-64", 1, backoff_db=27).view(np.float32) * 10
@@ -108,6 +124,8 @@ def test_a_loop_names_the_count_for_continuous_data(tmp_path):
         ([PRESET, "--set", "dpch.0.powr_db=1"], "power_db"),
         ([PRESET, "--set", "dpch.0.codes=2"], "codes clash"),
         ([PRESET, "-o", "missing/out"], "there is no folder missing"),
+        ([PRESET, "-o", "."], "is no name for a recording"),
+        ([PRESET, "-o", "-", "--checksum"], "needs -o NAME"),
     ],
 )
 def test_bad_input(tmp_path, earlier, words, cause):
@@ -120,11 +138,39 @@ def test_a_full_disk_leaves_the_earlier_recording(tmp_path, earlier):
     def allow_a_megabyte():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
 
-    done = gr_umts(
-        "generate", PRESET, "-o", "out", status=1, cwd=tmp_path, preexec_fn=allow_a_megabyte
-    )
-    assert "File too large" in done.stderr
+    words = ["generate", PRESET, "-o", "out", "--frames", "1e12"]
+    done = gr_umts(*words, status=1, cwd=tmp_path, preexec_fn=allow_a_megabyte)
+    assert "warning: out.sigmf-data needs 614,400,000.00 GB" in done.stderr
+    assert "out.sigmf-data: File too large" in done.stderr
     assert contents(tmp_path) == earlier
+
+
+def test_a_read_only_file_is_kept(tmp_path, earlier, monkeypatch):
+    (tmp_path / "out.sigmf-data").chmod(0o444)
+    if os.geteuid() == 0:
+        monkeypatch.setattr(os, "access", lambda path, _: bool(path.stat().st_mode & 0o200))
+    with pytest.raises(umts.InputError, match="read-only"):
+        write_whole(tmp_path / "out.sigmf-data", "later")
+    assert contents(tmp_path) == earlier
+
+
+def test_memory_stays_bounded_when_no_two_periods_are_alike(tmp_path):
+    """The maps of these 500 periods take 300 MB."""
+    formats = np.random.default_rng(1).integers(4, size=4000).tolist()
+    busy = trch(tti_ms=10, coding="turbo", formats=[f"{n}x336" for n in range(4)])
+    channels = [{**busy, "tf_sequence": formats}, trch(tti_ms=80)]
+    path = scenario_file(tmp_path, lone_dpch(slot_format=16, codes=[1], trch=channels))
+    words = ["generate", path, "-o", "-", "--frames", "4000", "--sample-rate", "3.84e6"]
+    # A child's ru_maxrss would start from this process's size.
+    script = "from gnuradio.umts.cli import main; import sys; assert main(sys.argv[1:]) == 0; "
+    script += "sys.stderr.write(open('/proc/self/status').read())"
+    done = subprocess.run(
+        [sys.executable, "-c", script, *words],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        check=True,
+    )
+    assert int(re.search(rb"VmHWM:\s*(\d+)", done.stderr)[1]) < 300_000
 
 
 @pytest.mark.parametrize("engine", ["fused", "stages"])

@@ -139,6 +139,7 @@ def test_commands_as_messages(engine):
         ({"command": "set_power"}, "missing a required argument: 'power_db'"),
         ({"command": "set_power", "power_db": float("nan")}, "power_db must be a number"),
         ({"command": "stop_sequence", "channel": "ue9"}, "no channel named 'ue9'"),
+        ({"command": "stop_sequence", "channel": np.zeros(2, "f4")}, "no channel named array"),
     ],
 )
 def test_a_bad_command_is_refused_and_the_signal_goes_on(command, cause):
@@ -208,3 +209,16 @@ def test_frames_and_gaps_are_tagged_on_their_samples(engine, rate):
     starts = [round((101 * 256 + slot * SLOT) * rate / CHIP_RATE) for slot in (11, 15)]
     gaps = [(at, gap["channel"], gap["slots"]) for at, gap in tags_in(sink, "umts_gap")]
     assert gaps == [(starts[0], "ue1", 4), (starts[1], "ue1", 3)]
+
+
+def test_a_pdu_may_give_its_transport_channel_by_number():
+    fed = trch(formats=["0x16", "1x16"], data="pdu")
+    source = umts.transport_block_source(umts.dpch_config(lone_dpch(trch=[fed, fed])), frames=2)
+    source.send_pdu([1] * 16, trch=1)
+    with pytest.raises(umts.InputError, match="no transport channel 2"):
+        source.send_pdu([1] * 16, trch=2)
+    flowgraph, sinks = gr.top_block(), [blocks.vector_sink_b(), blocks.vector_sink_b()]
+    for port, sink in enumerate(sinks):
+        flowgraph.connect((source, port), sink)
+    umts.run(flowgraph)
+    assert [sink.data().count(1) for sink in sinks] == [0, 16]

@@ -1,5 +1,6 @@
 """Output files that appear whole or not at all."""
 
+import errno
 import os
 import secrets
 import signal
@@ -11,6 +12,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from .errors import InputError
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_WRONG_PLACE = (errno.ENOENT, errno.EISDIR, errno.ENOTDIR, errno.EACCES, errno.EPERM, errno.EROFS)
 
 
 @contextmanager
@@ -30,13 +34,31 @@ def uninterrupted() -> Iterator[None]:
         signal.raise_signal(held[0])
 
 
+def unwritable(path: Path, error: OSError) -> Exception:
+    """What to raise if `path` cannot be made. A wrong place is bad input; a full disk is not."""
+    if error.errno not in _WRONG_PLACE:
+        return OSError(error.errno, error.strerror, os.fspath(path))
+    is_lost = error.errno == errno.ENOENT and not path.parent.is_dir()
+    cause = f"there is no folder {path.parent}" if is_lost else error.strerror
+    return InputError(f"cannot write {path}: {cause}")
+
+
 def _opened(path: Path, mode: str, shown: Path) -> BinaryIO:
     try:
         return open(path, mode)  # type: ignore[return-value]
-    except FileNotFoundError:
-        raise InputError(f"cannot write {shown}: there is no folder {shown.parent}") from None
-    except (IsADirectoryError, NotADirectoryError, PermissionError) as error:
-        raise InputError(f"cannot write {shown}: {error.strerror}") from None
+    except OSError as error:
+        raise unwritable(shown, error) from None
+
+
+@contextmanager
+def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """A write that finds no room does not say of which file."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in _NO_ROOM and error.filename is None:
+            error.filename = os.fspath(path)
+        raise
 
 
 @contextmanager
@@ -48,12 +70,17 @@ def replacing(*paths: str | os.PathLike[str]) -> Iterator[list[BinaryIO]]:
     places: dict[Path, Path] = {}
     try:
         with ExitStack() as open_files:
+            if paths:
+                open_files.enter_context(_naming(paths[0]))
             files = []
             for path in map(Path, paths):
                 if path.exists() and not path.is_file():
                     files.append(open_files.enter_context(_opened(path, "wb", path)))
                     continue
                 target = path.resolve()
+                # Renaming would replace it all the same.
+                if target.exists() and not os.access(target, os.W_OK):
+                    raise InputError(f"cannot write {path}: the file is read-only")
                 part = target.with_name(f".{target.name[:200]}.{secrets.token_hex(4)}.part")
                 places[part] = target
                 files.append(open_files.enter_context(_opened(part, "xb", path)))

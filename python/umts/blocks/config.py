@@ -17,18 +17,9 @@ from ..phy.gaps import sequence_recurrences
 from ..phy.schedule import distinct_requests
 from ..phy.uplink.channel import UplinkChannel
 from ..scenario import ScenarioSource, load_scenario
+from ..scenario.text import index_in
 
 _PERIODS_FORESEEN = 64
-
-
-def index_in(names: Sequence[str], wanted: int | str, kind: str) -> int:
-    """The position of something that is given by its number or by its name."""
-    if wanted in names:
-        return names.index(str(wanted))
-    if wanted in range(len(names)):
-        return int(wanted)
-    known = ", ".join(f"{index} ({name})" for index, name in enumerate(names))
-    raise InputError(f"there is no {kind} {wanted!r}: the scenario has {known or 'none'}")
 
 
 @dataclass(frozen=True)

@@ -68,6 +68,6 @@ class LiveControl:
         """Change a channel's level. No other level changes, nor the output's scale."""
         return self._published(self._control.set_power(power_db, cfn, channel))
 
-    def send_pdu(self, bits: Any, trch: str = "", channel: str | None = None) -> None:
+    def send_pdu(self, bits: Any, trch: int | str = "", channel: str | None = None) -> None:
         """Queue a block, or a format's blocks, for a transport channel whose data are `pdu`."""
         self._control.send_pdu(bits, trch, channel)

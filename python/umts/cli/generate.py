@@ -2,22 +2,25 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Generator
-from contextlib import closing, suppress
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing, nullcontext, suppress
 from functools import partial
 
 from ..channel_model.looping import least_loop_frames
 from ..errors import InputError
+from ..files import replacing
 from ..generation import DEFAULT_FRAMES, Signal
 from ..phy.cell import physical_channels
 from ..phy.channel import Chips
 from ..phy.looping import continuous_data_frames, seamless_frames
 from ..phy.pulse import samples_per_chip
 from ..recording.formats import SampleFormat
-from ..recording.writing import recording_paths, write_recording, write_samples
+from ..recording.writing import SUFFIXES, is_stream, recording_paths, write_recording, write_samples
 from ..vectors import dumping
 from . import options
 from .channel_options import add_channel_options, conditions_of
+
+_STANDARD_OUTPUT = ("-", "/dev/stdout")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="NAME",
-        help="writes NAME.sigmf-data and NAME.sigmf-meta; - is standard output",
+        help="writes NAME.sigmf-data and NAME.sigmf-meta. A pipe, a device or - (standard "
+        "output) gets bare samples",
     )
     parser.add_argument(
         "--dump",
@@ -87,18 +91,30 @@ def _report(signal: Signal) -> None:
             )
 
 
+def _is_bare(output: str) -> bool:
+    # A recording's own data file may be a pipe, and the metadata then go beside it.
+    return output in _STANDARD_OUTPUT or (is_stream(output) and not output.endswith(SUFFIXES))
+
+
+def _write_bare(output: str, chunks: Iterable[Chips], sample_format: SampleFormat) -> None:
+    named = output not in _STANDARD_OUTPUT
+    with replacing(output) if named else nullcontext([sys.stdout.buffer]) as [file]:
+        if file.isatty():
+            where = output if named else "standard output"
+            raise InputError(f"{where} is a terminal: pipe the samples, or give -o a name")
+        write_samples(file, chunks, sample_format)
+
+
 def _write(arguments: argparse.Namespace, signal: Signal, sample_format: SampleFormat) -> None:
     with closing(_with_progress(signal)) as chunks:
-        if arguments.output != "-":
-            write_recording(arguments.output, signal, chunks, sample_format, arguments.checksum)
-            options.say(
-                f"wrote {' and '.join(recording_paths(arguments.output))}: {signal.frames} frames, "
-                f"{signal.samples} samples at {signal.sample_rate / 1e6:g} MS/s"
-            )
-        elif sys.stdout.isatty():
-            raise InputError("standard output is a terminal: pipe the samples, or give -o a name")
-        else:
-            write_samples(sys.stdout.buffer, chunks, sample_format)
+        if _is_bare(arguments.output):
+            _write_bare(arguments.output, chunks, sample_format)
+            return
+        write_recording(arguments.output, signal, chunks, sample_format, arguments.checksum)
+    options.say(
+        f"wrote {' and '.join(recording_paths(arguments.output))}: {signal.frames} frames, "
+        f"{signal.samples} samples at {signal.sample_rate / 1e6:g} MS/s"
+    )
 
 
 def _write_with_dump(
@@ -127,6 +143,8 @@ def _write_with_dump(
 def run(arguments: argparse.Namespace) -> None:
     if arguments.output is None and arguments.dump is None:
         raise InputError("give -o NAME for a recording, or --dump DIR for test vectors")
+    if arguments.checksum and (arguments.output is None or _is_bare(arguments.output)):
+        raise InputError("--checksum is kept in a recording's metadata, so it needs -o NAME")
     signal, sample_format = _signal(arguments), SampleFormat.named(arguments.format)
     write = partial(_write, arguments, signal, sample_format)
     if arguments.dump is None:

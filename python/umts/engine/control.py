@@ -15,6 +15,7 @@ from ..phy.gaps import Recurrence, collisions, sequence_recurrences, shifted, st
 from ..phy.schedule import cycle_frames
 from ..phy.timing import CFN_PERIOD, frames_until
 from ..scenario.keys import LEVEL_DB
+from ..scenario.text import index_in
 from .scheduling import Schedule
 
 Status = dict[str, Any]
@@ -56,7 +57,7 @@ class Control:
 
     def _schedule(self, channel: str | None) -> Schedule:
         for schedule in self.schedules:
-            if channel in (None, "", schedule.channel.name):
+            if channel is None or str(channel) in ("", schedule.channel.name):
                 return schedule
         names = ", ".join(schedule.channel.name for schedule in self.schedules)
         raise InputError(f"there is no channel named {channel!r} here, only {names}")
@@ -145,12 +146,15 @@ class Control:
         status = self._carry_out(schedule, cfn, attempt)
         return {"command": "set_power", "power_db": float(power_db)} | status
 
-    def send_pdu(self, bits: Any, trch: str = "", channel: str | None = None) -> None:
+    def send_pdu(self, bits: Any, trch: int | str = "", channel: str | None = None) -> None:
+        schedule = self._schedule(channel)
+        names = [each.name for each in schedule.channel.config.trch]
+        name = "" if trch in ("", None) else names[index_in(names, trch, "transport channel")]
         values = np.frombuffer(bits, np.uint8) if isinstance(bits, bytes) else np.asarray(bits)
         if not np.isin(values, np.arange(256)).all():
             raise InputError("a PDU holds bits of 0 and 1, or bytes")
         try:
-            self._schedule(channel).native.push_pdu(trch, values)
+            schedule.native.push_pdu(name, values)
         except ValueError as error:
             raise InputError(str(error)) from None
 

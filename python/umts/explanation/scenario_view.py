@@ -10,7 +10,7 @@ from ..phy.cell import physical_channels
 from ..phy.channel import PhysicalChannel
 from ..phy.config import Scenario
 from ..scenario import ScenarioSource, load_scenario
-from ..scenario.text import suggestion
+from ..scenario.text import index_in
 from .counts import bit_counts
 from .following import follow, stage_output, tti_heading, tti_with
 from .gap_times import sequence_row, telling_frames, timeline_rows
@@ -25,13 +25,6 @@ from .tti_text import tti_title
 FORMAT_VERSION = 1
 _MOST_FRAMES = 4096
 _FRAMES_SEARCHED = 256
-
-
-def _index(kind: str, name: str, names: Sequence[str]) -> int:
-    if name not in names:
-        hint = suggestion(str(name), names) if names else "the scenario has none"
-        raise InputError(f"there is no {kind} named {name!r}: {hint}")
-    return names.index(name)
 
 
 def _channel_row(channel: PhysicalChannel) -> Row:
@@ -55,7 +48,7 @@ class Explanation:
     has both a gap and bits.
     """
 
-    def __init__(self, scenario: Scenario, dpch: str | None, frames: int | None) -> None:
+    def __init__(self, scenario: Scenario, dpch: int | str | None, frames: int | None) -> None:
         self._scenario = scenario
         self._channels = physical_channels(scenario)
         self._subjects = [
@@ -65,7 +58,7 @@ class Explanation:
         ]
         if dpch is not None:
             names = [subject.config.name for subject in self._subjects]
-            self._subjects = [self._subjects[_index("DPCH", dpch, names)]]
+            self._subjects = [self._subjects[index_in(names, dpch, "DPCH")]]
         self._frames = None if frames is None else check_count("frames", frames, 1, _MOST_FRAMES)
 
     def _timeline(self, subject: Subject) -> list[Row]:
@@ -109,12 +102,12 @@ class Explanation:
             raise InputError("the scenario lists no DPCH, so only its code tree can be shown")
         return next((subject for subject in self._subjects if subject.gaps), self._subjects[0])
 
-    def _tti(self, trch: str | None, frame: int | None) -> tuple[Subject, int, int]:
+    def _tti(self, trch: int | str | None, frame: int | None) -> tuple[Subject, int, int]:
         subject = self._subject()
         names = [channel.name for channel in subject.config.trch]
         if not names:
             raise InputError(f"{subject.config.name} has no transport channel")
-        index = 0 if trch is None else _index("transport channel", trch, names)
+        index = 0 if trch is None else index_in(names, trch, "transport channel")
         if frame is not None:
             return subject, index, check_count("frame", frame)
         compressed = sorted(n for r in subject.gaps for n in r.frames(r.first + _FRAMES_SEARCHED))
@@ -123,7 +116,7 @@ class Explanation:
         return subject, index, next(filled, 0)
 
     def follow(
-        self, bit: int, *, trch: str | None = None, frame: int | None = None
+        self, bit: int, *, trch: int | str | None = None, frame: int | None = None
     ) -> dict[str, Any]:
         """Where a coded bit of the TTI that holds `frame` goes. `sent` is empty if punctured."""
         return follow(*self._tti(trch, frame), bit)
@@ -137,7 +130,7 @@ class Explanation:
         """The codes in use, and those that SF/2 borrows."""
         return draw_code_tree(list(map(_channel_row, self._channels)))
 
-    def interleaver(self, *, trch: str | None = None, frame: int | None = None) -> Any:
+    def interleaver(self, *, trch: int | str | None = None, frame: int | None = None) -> Any:
         """The 1st interleaver in the TTI that holds `frame`."""
         subject, index, frame = self._tti(trch, frame)
         start, tti = tti_with(subject, index, frame)
@@ -157,7 +150,7 @@ class Explanation:
 def explain(
     scenario: ScenarioSource,
     *,
-    dpch: str | None = None,
+    dpch: int | str | None = None,
     frames: int | None = None,
     overrides: Sequence[str] = (),
 ) -> Explanation:

@@ -2,8 +2,11 @@
 
 import hashlib
 import os
+import shutil
+import warnings
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import BinaryIO
 
 from ..channel_model.record import channel_fields
@@ -22,9 +25,22 @@ def recording_paths(name: str | os.PathLike[str]) -> list[str]:
     stem = os.fspath(name)
     for suffix in (*SUFFIXES, ".sigmf"):
         stem = stem.removesuffix(suffix)
-    if not os.path.basename(stem):
+    if os.path.basename(stem) in ("", ".", ".."):
         raise InputError(f"{os.fspath(name)!r} is no name for a recording: give one like out")
     return [stem + suffix for suffix in SUFFIXES]
+
+
+def is_stream(name: str) -> bool:
+    """A device or a named pipe."""
+    return os.path.exists(name) and not (os.path.isfile(name) or os.path.isdir(name))
+
+
+def _warn_if_too_large(path: str, size: int) -> None:
+    """Only a warning, because some file systems report less room than they have."""
+    with suppress(OSError):
+        if size > (free := shutil.disk_usage(os.path.dirname(os.path.realpath(path))).free):
+            cause = f"{path} needs {size / 1e9:,.2f} GB, and its disk has {free / 1e9:,.2f} GB free"
+            warnings.warn(cause, stacklevel=1)
 
 
 def write_samples(file: BinaryIO, chunks: Iterable[Chips], sample_format: SampleFormat) -> None:
@@ -61,7 +77,10 @@ def write_recording(
     checksum: bool = False,
 ) -> None:
     """`chunks` are the signal's. An earlier recording stays until this one is whole."""
-    with replacing(*recording_paths(name)) as [data, metadata]:
+    paths = recording_paths(name)
+    with replacing(*paths) as [data, metadata]:
+        if not is_stream(paths[0]):
+            _warn_if_too_large(paths[0], signal.samples * sample_format.sample_bytes)
         checksum_field = _write_behind(data, chunks, sample_format, checksum)
         fields = {
             "core:datatype": sample_format.name,

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ..errors import InputError
 
@@ -55,6 +55,18 @@ def suggestion(typed: str, known: Collection[str]) -> str:
     """The end of a message about an unknown word: the near spelling, or else all of them."""
     near = near_spelling(typed, known)
     return f"did you mean {near}?" if near else f"use one of {', '.join(known)}"
+
+
+def index_in(names: Sequence[str], wanted: object, kind: str) -> int:
+    """The position of something that is given by its name or, failing that, by its number."""
+    if isinstance(wanted, str) and wanted in names:
+        return names.index(wanted)
+    if str(wanted) in map(str, range(len(names))):
+        return int(str(wanted))
+    known = ", ".join(f"{index} ({name})" for index, name in enumerate(names))
+    near = near_spelling(str(wanted), names)
+    hint = f"did you mean {near}?" if near else f"the scenario has {known or 'none'}"
+    raise InputError(f"there is no {kind} {wanted!r}: {hint}")
 
 
 def number(text: str, units: Mapping[str, int] = {"": 0}) -> float:

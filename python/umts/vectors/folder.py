@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError
-from ..files import uninterrupted
+from ..files import uninterrupted, unwritable
 
 MANIFEST = "manifest.json"
 FORMAT_NAME = "gr-umts test vectors"
@@ -53,12 +53,10 @@ def staged(name: str | os.PathLike[str]) -> Iterator[Path]:
         folder.mkdir(exist_ok=True)
         earlier = _earlier_files(folder)
         staging = Path(tempfile.mkdtemp(".part", ".dump.", folder))
-    except FileNotFoundError:
-        raise InputError(f"cannot write {folder}: there is no folder {folder.parent}") from None
     except FileExistsError:
         raise InputError(f"cannot write a dump in {folder}: it is not a folder") from None
-    except (NotADirectoryError, PermissionError) as error:
-        raise InputError(f"cannot write {folder}: {error.strerror}") from None
+    except OSError as error:
+        raise unwritable(folder, error) from None
     try:
         yield staging
         _move_in(staging, folder, earlier)
