@@ -1,5 +1,6 @@
 #include <gnuradio/umts/faults.h>
 
+#include <atomic>
 #include <cstdio>
 #include <cstdlib>
 #include <mutex>
@@ -10,10 +11,11 @@ namespace {
 
 std::mutex faults_mutex;
 std::vector<std::string> faults;
+std::atomic<bool> any_retired = false;
 
 void exit_if_faults_remain()
 {
-    if (take_faults().empty())
+    if (!has_faults() && !any_retired)
         return;
     std::fputs("gr-umts: the flowgraph was ended by the error above\n", stderr);
     std::fflush(nullptr);
@@ -34,6 +36,12 @@ void report_fault(const std::string& cause)
 void report_warning(const std::string& cause)
 {
     std::fprintf(stderr, "gr-umts: warning: %s\n", cause.c_str());
+}
+
+void retire_faults()
+{
+    if (!take_faults().empty())
+        any_retired = true;
 }
 
 bool has_faults()

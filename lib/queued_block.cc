@@ -107,7 +107,8 @@ bool queued_block::start()
     for (std::size_t port = 0; port < ports(); ++port)
         if (min_output_buffer(port) > 0)
             set_max_output_buffer(port, -1);
-    ++running;
+    if (running++ == 0)
+        retire_faults();
     return gr::block::start();
 }
 

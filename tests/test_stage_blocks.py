@@ -1,5 +1,8 @@
 """The stages between stock blocks, driven by tags alone, and fed what they must refuse."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, umts
@@ -183,3 +186,20 @@ def test_packet_printer(capfd):
     flowgraph.connect(source, umts.packet_printer("seen", packets=1, bits=4))
     umts.run(flowgraph)
     assert capfd.readouterr().out == "seen CFN 3 (5 bits): 01xp...\n"
+
+
+BAD_THEN_GOOD = """
+from gnuradio import blocks, gr, umts
+bad, good, sink = gr.top_block(), gr.top_block(), blocks.null_sink(8)
+bad.connect(blocks.vector_source_b([0, 1]), umts.packet_printer())
+bad.run()
+good.connect(umts.transmitter("rmc-12.2", 3.84e6, frames=50), sink)
+umts.run(good)
+print(sink.nitems_read(0) // 38400)
+"""
+
+
+def test_an_earlier_flowgraphs_error_counts_only_for_the_exit_status():
+    done = subprocess.run([sys.executable, "-c", BAD_THEN_GOOD], capture_output=True, timeout=60)
+    assert (done.returncode, done.stdout) == (1, b"50\n")
+    assert b"no packet_len tag" in done.stderr and b"Traceback" not in done.stderr

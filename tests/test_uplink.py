@@ -8,7 +8,7 @@ from gnuradio import blocks, gr, umts
 from gnuradio.umts.phy.cell import gap_schedule, physical_channels
 from gnuradio.umts.phy.gaps import CompressedFrame
 from gnuradio.umts.phy.schedule import Frame
-from gnuradio.umts.phy.symbols import BIT_LETTERS, resolve
+from gnuradio.umts.phy.symbols import resolve
 from gnuradio.umts.phy.uplink.codes import LongScrambling
 from gnuradio.umts.phy.uplink.slots import dpcch_slots
 from support import CASE_NAMES, CASES, ROOT, gr_umts
@@ -99,9 +99,7 @@ def test_every_dpcch_format_with_every_gap(number):
         tfci, tpc = int(rng.integers(1024)), rng.integers(2, size=15, dtype=np.uint8)
         frame = Frame(tfci, CompressedFrame(first, idle, True, True, "sf/2") if idle else None)
         bits = resolve(dpcch_slots(number, frame), np.zeros(0, np.uint8), tpc)
-        assert "".join(BIT_LETTERS[bit] for bit in bits) == literal_dpcch(
-            number, tfci, first, idle, tpc
-        )
+        assert "".join("01xp"[bit] for bit in bits) == literal_dpcch(number, tfci, first, idle, tpc)
 
 
 def test_dpdchs_take_their_codes_and_gains_and_the_fullest_frame_is_at_the_back_off():

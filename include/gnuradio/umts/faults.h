@@ -11,6 +11,9 @@ void report_fault(const std::string& cause);
 
 void report_warning(const std::string& cause);
 
+//! The faults so far are of flowgraphs that have ended: they now count only for the exit status.
+void retire_faults();
+
 bool has_faults();
 std::vector<std::string> take_faults();
 

@@ -23,7 +23,7 @@ def serve_blocks() -> None:
 
 
 def raise_faults() -> None:
-    """Raise FlowgraphError if a block has ended a flowgraph since the last call."""
+    """Raise FlowgraphError if a block has ended the flowgraph that was started last."""
     if faults := _native.take_faults():
         raise FlowgraphError("\n".join(faults))
 

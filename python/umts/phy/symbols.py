@@ -27,8 +27,6 @@ class Bit(IntEnum):
     P = 3
 
 
-BIT_LETTERS = "01xp"
-
 # The constants lie before the input in memory, as in kernels/index_map.h.
 CONSTANTS = 32
 ZERO, ONE, DTX, P = (int(bit) - CONSTANTS for bit in Bit)
