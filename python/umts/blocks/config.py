@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from ..errors import InputError
 from ..phy.cell import gap_schedule, physical_channels
-from ..phy.channel import PhysicalChannel
+from ..phy.channel import PhysicalChannel, bits_in
 from ..phy.config import Cctrch, Dpch, Scenario, Uplink
 from ..phy.downlink.dpch import DpchChannel
 from ..phy.format_choice import PeriodError
@@ -20,6 +20,8 @@ from ..scenario import ScenarioSource, load_scenario
 from ..scenario.text import index_in
 
 _PERIODS_FORESEEN = 64
+# A trace takes some 40 bytes for each bit that is sent.
+_BITS_FORESEEN = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -61,13 +63,16 @@ class ChannelConfig(ABC):
         schedules = [gap_schedule(self.scenario, self._channel), []]
         schedules += [sequence_recurrences(sequence, index, 0) for index, sequence in sequences]
         requests = (r for gaps in schedules for r in distinct_requests(self._cctrch, gaps))
-        traces = {}
+        traces, bits = {}, 0
         for request in itertools.islice(dict.fromkeys(requests), _PERIODS_FORESEEN):
             try:
-                period = self._channel.period(request)
-                traces[period] = self._channel.chain.trace(period)
+                if (period := self._channel.period(request)) not in traces:
+                    traces[period] = self._channel.chain.trace(period)
+                    bits += bits_in(self._channel.code_frames(period))
             except PeriodError:
                 continue  # Live control refuses the change that would lead here.
+            if bits > _BITS_FORESEEN:
+                break
         return list(traces.values())
 
     def _summary(self, slot_format: str) -> str:

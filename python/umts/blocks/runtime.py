@@ -36,6 +36,10 @@ def start(flowgraph: Any) -> None:
             "GNU Radio could not get shared memory for its buffers: each takes 2 of the machine's "
             "kernel.shmmni segments, so raise that or use the fused engine"
         ) from None
+    except RuntimeError as error:
+        if not str(error).startswith("filesystem error"):
+            raise
+        raise OSError(f"GNU Radio needs a HOME in which it can keep settings: {error}") from None
 
 
 def run(flowgraph: Any) -> None:

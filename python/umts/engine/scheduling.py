@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from .. import _native
 from ..errors import InputError
-from ..phy.channel import CodeFrame, PhysicalChannel
+from ..phy.channel import CodeFrame, PhysicalChannel, bits_in
 from ..phy.config import Cctrch, TransportChannel
 from ..phy.gaps import CompressedFrame, Recurrence
 from ..phy.schedule import FREE, Period, Request, boosts_db, distinct_requests, ttis
@@ -94,7 +94,7 @@ class _Planner:
         gaps = tuple(None if number == _NO_GAP else self.gaps[number] for number in numbers)
         period = self._channel.period(Request(gaps, formats), waiting)
         frames = self._channel.code_frames(period)
-        self.most_bits = max(self.most_bits, sum(len(c.bits) for codes in frames for c in codes))
+        self.most_bits = max(self.most_bits, bits_in(frames))
         return _period_plan(config, period, frames)
 
 

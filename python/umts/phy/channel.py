@@ -55,6 +55,10 @@ class CodeFrame:
     weights: NDArray[np.float32] | None = None
 
 
+def bits_in(frames: list[list[CodeFrame]]) -> int:
+    return sum(len(code.bits) for codes in frames for code in codes)
+
+
 def amplitude(power_db: float) -> float:
     """The size of a bit before spreading, such that a code at 0 dB has unit power."""
     return float(10 ** (power_db / 20) / 2)
