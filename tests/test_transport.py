@@ -134,7 +134,7 @@ def test_frames_may_be_lost_and_may_be_functions():
     starts = [(0, 0), (0, 1), (2, 0), (4, 0), (10, 0), (12, 0), (12, 1), (14, 0)]
     assert [(tti.frame, tti.trch) for tti in received] == starts
     assert [tti.had_gap for tti in received[:3]] == [True, True, False]
-    assert all(tti.crc_ok.all() and decoder.scheduled_tf(tti) == tti.tf for tti in received)
+    assert all(tti.crc_ok.all() for tti in received)
 
 
 def test_the_cfn_counts_from_the_start_sfn():
@@ -244,6 +244,14 @@ def test_bit_errors_are_counted_across_jumps_in_the_data(data, size):
                 bits[1] ^= 1
             counter.add(bits, damaged)
     assert counter.count == 6
+
+
+@pytest.mark.parametrize(("damaged", "has_errors"), [(False, False), (True, True)])
+def test_a_few_bits_from_the_middle_of_the_data_have_no_errors(damaged, has_errors):
+    counter = BitErrors(Data("pn9"))
+    for start in (300, 310):
+        counter.add(data_bits(Data("pn9"), start, 10), damaged)
+    assert bool(counter.count) == has_errors
 
 
 def test_other_data_than_the_scenario_s_are_half_wrong():

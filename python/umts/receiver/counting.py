@@ -34,10 +34,13 @@ class BitErrors:
         self._telling = period_bits(data).bit_length() + _SURPLUS_BITS
         self._place = 0
         self._waiting: list[Bits] = []
-        self._errors = 0
+        self._errors = self._bits = 0
+        self._damaged = False
 
     def add(self, bits: Bits, damaged: bool) -> None:
         """`damaged` says that the bits are known to hold errors."""
+        self._bits += len(bits)
+        self._damaged |= damaged
         if not self._waiting and not self._errors_at(self._place, bits):
             self._place += len(bits)
             return
@@ -52,7 +55,14 @@ class BitErrors:
 
     @property
     def count(self) -> int:
+        if self._bits < self._telling and not self._damaged and self._waiting_are_in_data():
+            return 0
         return self._errors + self._waiting_errors(self._place + sum(map(len, self._waiting)))
+
+    def _waiting_are_in_data(self) -> bool:
+        """All that can be asked of bits that are too few to show their place."""
+        data = np.unpackbits(np.resize(self._cycle, min(len(self._twice), _QUICK_SEARCH_BYTES)))
+        return b"".join(bits.tobytes() for bits in self._waiting) in data.tobytes()
 
     def _errors_at(self, place: int, bits: Bits) -> int:
         first, skipped = divmod(place % (8 * len(self._cycle)), 8)

@@ -74,12 +74,6 @@ class TransportDecoder:
     def gap(self, frame: int) -> CompressedFrame | None:
         return next((r.gap for r in self._gaps if frame in r.frames(frame + 1)), None)
 
-    def scheduled_tf(self, tti: ReceivedTti) -> int:
-        """The format that the scenario sends in a TTI, whichever was detected."""
-        start = tti.frame - tti.frame % self._length
-        period = self._scheduled(start, tuple(map(self.gap, range(start, start + self._length))))
-        return self.channel.config.combinations[period[tti.frame - start].tfci][tti.trch]
-
     def push(
         self,
         first_frame: int,
