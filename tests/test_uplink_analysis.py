@@ -108,3 +108,22 @@ def test_gaps_in_the_same_slots_are_told_apart_by_their_sf():
     found = umts.analyze(umts.generate(scenario, 4), RATE, scenario=scenario)
     assert [(gap.frame, gap.sf_halved) for gap in found.channels[0].gaps] == [(1, False), (3, True)]
     assert found.evm_percent < 0.3 and counts(found) == [("trch1", 4, 0, 0)]
+
+
+def test_gaps_are_found_in_the_frames_that_the_recording_cuts():
+    samples = umts.generate("uplink-12.2-sf2", 6)[FRAME // 2 : int(5.4 * FRAME)]
+    found = umts.analyze(samples, RATE, scenario="uplink-12.2-sf2")
+    for channel in found.channels:
+        assert [(g.frame, g.first_slot, g.length) for g in channel.gaps] == [
+            (-1, 11, 7),
+            (3, 11, 7),
+        ]
+
+
+@pytest.mark.parametrize("change", ["compressed_mode.0.tgsn=10", "compressed_mode=[]"])
+def test_gaps_that_the_scenario_lacks_get_a_warning(change):
+    name = "uplink-12.2-higher-layer"
+    samples = noisy(umts.generate(name, 8), 10)
+    found = umts.analyze(samples, RATE, scenario=name, overrides=[f"uplink.{change}"])
+    assert found.channels[0].gaps == ()
+    assert "fit none of the scenario's gaps" in found.notes[-1]

@@ -38,28 +38,38 @@ def _listed(view: FrameView) -> list[tuple[Branch, Branch]]:
 
 
 class _Channels:
-    """Follows levels and gaps through all whole frames, and keeps the `first` of those."""
+    """Follows gaps through all frames and levels through the whole ones, and keeps the `first`.
+
+    `unexpected` counts the frames whose idle slots are those of none of the scenario's gaps.
+    """
 
     def __init__(self, chip_samples: float) -> None:
         self._chip_samples = chip_samples
         self.first: list[FrameView] = []
+        self.unexpected = 0
         self._powers: dict[Branch, Reals] = defaultdict(lambda: np.zeros(2))
         self._gaps: dict[Branch, list[Gap]] = defaultdict(list)
         self._open_gap: Gap | None = None
         self._open_on: set[Branch] = set()
 
     def add(self, view: FrameView) -> None:
+        if view.frame.whole:
+            self._note_levels(view)
+        if view.frame.whole and view.contradicts_gap:
+            self.unexpected += 1
+        elif view.holds_gap:
+            self._note_gap(view)
+
+    def _note_levels(self, view: FrameView) -> None:
         if len(self.first) < _DRAWN_FRAMES:
             self.first.append(view)
         for listed, sent in _listed(view):
             self._powers[listed] += view.frame.gain.mean() * np.array([view.power(sent), 1])
-        self._note_gap(view)
 
     def _note_gap(self, view: FrameView) -> None:
         """A gap counts if all of it was seen. It is given to each channel that it interrupts."""
         part, earlier, self._open_gap = view.gap, self._open_gap, None
-        if part is None:
-            return
+        assert part
         branches = {listed for listed, _ in _listed(view)}
         if earlier and earlier.frame == view.frame.number - 1 and part.first_slot == 0:
             gap, branches = (
@@ -168,7 +178,7 @@ def analyze_uplink(reception: Reception, uplink: Uplink) -> Analysis:
     frames = reception.frames(UplinkTracker(recording.sample_rate, channel), uplink.scrambling_code)
     while batch := list(itertools.islice(frames, _FRAMES_AT_A_TIME)):
         for frame in batch:
-            if frame.paths and frame.whole:
+            if frame.paths:
                 found.add(reader.view(frame))
         if decoder:
             decoder.feed(batch)
@@ -180,8 +190,14 @@ def analyze_uplink(reception: Reception, uplink: Uplink) -> Analysis:
         totals = decoder.totals()[uplink.name]
     channels = tuple(found.channels(uplink))
     evm_percent, peak_error_db = _modulation(found.first[:_MODULATION_FRAMES])
+    findings = reception.findings()
+    if found.unexpected:
+        findings["notes"] += (
+            f"{found.unexpected} frames have idle slots that fit none of the scenario's gaps, "
+            "and those gaps are not listed",
+        )
     return Analysis(
-        **reception.findings(),
+        **findings,
         evm_percent=evm_percent,
         peak_code_domain_error_db=peak_error_db,
         channels=channels,

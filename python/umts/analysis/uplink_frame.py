@@ -18,6 +18,7 @@ from ..phy.timing import FRAME_SLOTS
 from ..phy.uplink.budget import Allocation
 from ..phy.uplink.channel import UplinkChannel
 from ..phy.uplink.codes import DPCCH_BRANCH, Branch, dpdch_branches
+from ..phy.uplink.slots import DPCCH_SF
 from ..receiver.combining import Soft
 from ..receiver.despreading import ChannelFrame, ChipFrame
 from ..receiver.equaliser import SEGMENT_CHIPS
@@ -33,6 +34,10 @@ from .stretch import SLOT_SEGMENTS, by_symbol
 _CERTAINTY = 10.0
 # A soft bit times this and its amplitude is half of its log-likelihood ratio.
 _HALF_LLR = 2 * math.sqrt(2)
+# With less noise than this in a DPCCH bit, its power shows beyond doubt whether a slot was sent.
+_CLEAR_NOISE = 0.05
+# Noise alone leaves a slot with less than this part of the usual power about once in a million.
+_SILENT = 1 / 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +82,24 @@ class FrameView:
         squares = (self.bits(branch) * self.boost) ** 2
         powers: Reals = squares.reshape(FRAME_SLOTS, -1).mean(axis=1, dtype=float)
         return powers
+
+    @property
+    def holds_gap(self) -> bool:
+        """Whether the frame has a gap, and the recording has all of its slots."""
+        held, gap = self.frame.held, self.gap
+        return gap is not None and (
+            held.start <= gap.first_slot * SLOT_SEGMENTS
+            and (gap.first_slot + gap.slots) * SLOT_SEGMENTS <= held.stop
+        )
+
+    @property
+    def contradicts_gap(self) -> bool:
+        """Whether the DPCCH is surely silent in a slot that should have it, or the reverse."""
+        gains = self.frame.gain.reshape(FRAME_SLOTS, -1).min(axis=1)
+        clear = 2 * DPCCH_SF * gains > 1 / _CLEAR_NOISE
+        powers, sent = self.slot_powers(DPCCH_BRANCH), sent_slot_mask(self.gap)
+        usual = np.median(powers[sent])
+        return bool(np.where(sent, powers < usual * _SILENT, clear & (powers > usual / 2)).any())
 
     @cached_property
     def chips(self) -> Chips:
