@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from analysis_support import dpchs_found, dpchs_sent, errors
 from gnuradio import umts
-from impairments import RATE, delayed, noise, noisy, rough
+from impairments import RATE, delayed, noise, noisy, rough, turned
 from support import CASES, DOWNLINK_CASES, outside_data
 
 FRAME = 76800
@@ -240,3 +240,29 @@ def test_a_signal_that_is_switched_on_and_off_within_frames():
     assert (errors(found), found.transport[0].blocks) == (0, 2)
     assert dpchs_found(found) == {(0, 32, 24): (0, 13, [])}
     assert found.evm_percent < 5
+
+
+def test_a_wrong_sample_rate_is_named_in_spite_of_an_echo():
+    with pytest.raises(umts.InputError, match=r"give --sample-rate 7\.68e6"):
+        umts.analyze(rough(umts.generate("rmc-64", 2)), 10e6, scrambling_code=0)
+
+
+def test_a_strong_dc_offset_is_taken_out():
+    samples = umts.generate("rmc-64", 4)
+    found = umts.analyze(turned(samples, 9e3) + 3 * samples.std(), RATE)
+    assert found.notes == ("a DC offset at 0 dB of the whole power has been taken out",)
+    assert found.channels[0].power_db == pytest.approx(-10, abs=0.1)
+    assert found.evm_percent < 1
+
+
+def test_levels_are_against_the_power_of_more_than_the_first_frames():
+    scenario = cell(dpch("ue", 11, [9], 300, tf_sequence=[0, 0, 1, 1, 1, 1], power_db=-3))
+    samples = umts.generate(scenario, 24, 3.84e6, backoff_db=20)
+    cpich_db = -10 - 20 - 10 * np.log10(samples.var())
+    assert umts.analyze(samples, 3.84e6).channels[0].power_db == pytest.approx(cpich_db, abs=0.1)
+
+
+def test_further_codes_go_to_the_dpch_that_has_their_level():
+    scenario = cell(dpch("loud", 11, [9], 300, power_db=-8), dpch("wide", 11, [20, 21], 900))
+    cpich, _, *dpchs = umts.analyze(umts.generate(scenario, 4), RATE).channels
+    assert [c.power_db - cpich.power_db for c in dpchs] == pytest.approx([2, -4, -4], abs=0.2)

@@ -14,8 +14,6 @@ from .stretch import Stretch, decibels
 from .survey import expected_dpchs, new_dpchs, plain_channels
 from .tracing import secondary_of, trace
 
-_MODULATION_FRAMES = 8
-
 
 @dataclass
 class _Followed:
@@ -36,7 +34,7 @@ class CellChannels:
         views += new_dpchs(first, views, everywhere=True)
         self._plain = list(plain_channels(first, views))
         codes = [channel.code for channel in self._plain]
-        self.modulation = measure_modulation(first.start(_MODULATION_FRAMES), views, codes)
+        self.modulation = measure_modulation(first, views, codes)
         views.sort(key=lambda view: _place(view.dpch))
         self.curves = trace(first, views, self._plain, self.modulation.signal_power)
         self._followed: list[_Followed] = []

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..phy.channel import Chips
-from ..phy.pulse import HIGHEST_RATE, LOWEST_RATE
+from ..phy.pulse import HIGHEST_RATE, LOWEST_RATE, ROLL_OFF
 from ..phy.timing import CHIP_RATE, FRAME_MS
 from ..receiver.cell_search import Lock, find_cell
 from ..receiver.sampling import Sampler
@@ -17,6 +17,8 @@ _USUAL_RATES = sorted(
     | {n * 1e6 for n in (5, 6, 6.25, 8, 10, 12, 12.5, 16, 20, 25, 40, 50, 56)}
 )
 _SMOOTHING_BINS = 16
+# Where the pulse's spectrum has fallen to this part, it is so many times the chip rate wide.
+_SKIRT, _SKIRT_WIDTH = 0.25, 1 + ROLL_OFF / 3
 _OFF_CENTRE_HZ = 30e3
 
 
@@ -27,12 +29,17 @@ def _cell_at(samples: Chips, rate: float) -> Lock | None:
 
 
 def _band(meter: Meter) -> tuple[float, float]:
-    """The width and middle of what lies within 3 dB of the spectrum's top, as parts of the rate."""
+    """The 3 dB width and the middle of the signal, as parts of the rate.
+
+    They are judged by its outer edges, well down the skirts, since echoes leave dips in between.
+    """
     smooth = np.median(meter.spectrum.reshape(-1, _SMOOTHING_BINS), axis=1)
     floor = smooth.min() * (smooth.min() < smooth.max() / 2)
-    high = smooth - floor > (np.median(smooth[smooth >= smooth.max() / 2]) - floor) / 2
-    middles = meter.frequencies.reshape(-1, _SMOOTHING_BINS).mean(axis=1) / meter.sample_rate
-    return float(high.mean()), float(middles[high].mean()) if high.any() else 0.0
+    above = smooth - floor
+    high = np.flatnonzero(above > _SKIRT * np.median(above[above >= above.max() / 10]))
+    if not len(high) or (span := int(high[-1] - high[0] + 1) / len(smooth)) == 1:
+        return 1.0, 0.0
+    return span / _SKIRT_WIDTH, int(high[0] + high[-1] + 1) / (2 * len(smooth)) - 0.5
 
 
 def _spectrum_seen(meter: Meter, loudest: Chips, uplink: bool) -> str:
@@ -40,14 +47,14 @@ def _spectrum_seen(meter: Meter, loudest: Chips, uplink: bool) -> str:
         hertz = meter.frequencies[np.argmax(meter.spectrum)]
         return f"most of the power is in a tone at {hertz / 1e3:+.0f} kHz"
     width, middle = _band(meter)
-    likely = CHIP_RATE / max(width, 1e-3)
+    likely = CHIP_RATE / width
     for rate in (r for r in _USUAL_RATES if abs(r / likely - 1) < 0.1 and r != meter.sample_rate):
         if lock := _cell_at(loudest, rate):
             return (
                 f"the sample rate is wrong: at {rate / 1e6:g} MS/s there is a cell with scrambling "
                 f"code {lock.scrambling_code}, so give --sample-rate {rate / 1e6:g}e6"
             )
-    if width > 0.97 or not width:
+    if width == 1:
         return "the spectrum is flat, as that of noise is, or of samples read in the wrong format"
     seen = f"the signal is {width * meter.sample_rate / 1e6:.2f} MHz wide"
     if abs(likely / meter.sample_rate - 1) > 0.08:

@@ -28,6 +28,9 @@ from .stretch import SLOT_SEGMENTS, Flags, Floats, Stretch, by_symbol, segment_p
 _SLOPE_TIMES = np.arange(-8.0, 9)
 _SLOPE_TAPS = (raised_cosine(_SLOPE_TIMES + 1e-3) - raised_cosine(_SLOPE_TIMES - 1e-3)) / 2e-3
 _MOST_ROUNDS = 10
+_FRAMES = 8
+# At this Ec/N0 of the CPICH, the noise is about as strong as a full cell.
+_FAIR_GAIN = 0.1
 
 
 @dataclass(frozen=True)
@@ -201,10 +204,17 @@ def aligned(chips: Chips, reference: Chips, weights: Floats) -> Chips:
     return aligned
 
 
+def _power_beyond_noise(stretch: Stretch) -> float:
+    """Only deep fades count for less: the gain also falls where the cell sends more."""
+    weights = np.minimum(stretch.gain, _FAIR_GAIN) * _inner(stretch.seen)
+    return max(float(np.average(stretch.power - stretch.scatter, weights=weights)), 1)
+
+
 def measure_modulation(
-    stretch: Stretch, views: Sequence[DpchView], plain: Sequence[Code]
+    whole: Stretch, views: Sequence[DpchView], plain: Sequence[Code]
 ) -> Modulation:
-    """`views` are of this stretch, or of a longer one that starts with it."""
+    """Only the stretch's first frames are rebuilt."""
+    stretch = whole.start(_FRAMES)
     uses = [_Use(code, 0, np.ones(stretch.rows, bool)) for code in plain]
     rebuilder = _Rebuilder(stretch, uses + [u for view in views for u in _uses(view, stretch.rows)])
     chips, reference = rebuilder.settle()
@@ -214,9 +224,11 @@ def measure_modulation(
     # Under a second scrambling code the CPICH's scatter is not all noise.
     mixed = len(rebuilder.parts) > 1
     power = mean(reference)
+    # The equaliser has taken the SCH out of the stretch's chips.
+    signal_power = power if mixed else _power_beyond_noise(whole) + mean(rebuilder.sync)
     return Modulation(
         evm=mean(chips - reference) / power,
         peak_code_error=float(by_code.max()) / power,
-        signal_power=power if mixed else max(mean(chips) - float(stretch.scatter @ weights), 1),
+        signal_power=signal_power,
         sync_power=mean(rebuilder.sync) / (float(weights[::SLOT_SEGMENTS].sum()) or 1),
     )

@@ -8,6 +8,7 @@ import numpy as np
 from ..phy.channel import Chips
 from ..phy.timing import CHIP_RATE, FRAME_CHIPS
 from ..receiver.despreading import ChipFrame
+from ..receiver.sampling import mean_power
 from ..receiver.tracking import Tracker
 from ..receiver.uplink import UplinkTracker
 from ..recording.reading import Recording
@@ -19,6 +20,10 @@ from .stretch import decibels
 # The earliest path marks the frame's start, unless it is weaker than this part of the strongest.
 _FIRST_PATH = 0.06
 _KEPT_FRAMES = 1.2
+# A weaker DC offset, as a part of the power, does little harm. It is left, and counts in the EVM.
+_LEAST_DC = 3e-3
+# The mean of N chips has 1 / N of their power by chance, and never this many times that.
+_CHANCE_DC = 30
 
 
 class Reception:
@@ -34,6 +39,7 @@ class Reception:
         self._last: ChipFrame | None = None
         self._whole = self._lost = self._searches = 0
         self._frequency_sums = np.zeros(2)
+        self._dc_energy = 0.0
         self._loudest, self._loudest_energy = np.zeros(0, np.complex64), 0.0
 
     def _pieces(self) -> Iterator[Chips]:
@@ -50,9 +56,19 @@ class Reception:
             yield self._joined(gathered)
 
     def _joined(self, pieces: list[Chips]) -> Chips:
-        samples = np.concatenate(pieces)
+        samples = self._without_dc(np.concatenate(pieces))
         if not self._first and (energy := np.vdot(samples, samples).real) > self._loudest_energy:
             self._loudest, self._loudest_energy = samples, float(energy)
+        return samples
+
+    def _without_dc(self, samples: Chips) -> Chips:
+        if not len(samples):
+            return samples
+        mean = complex(samples.mean())
+        least = max(_LEAST_DC, _CHANCE_DC * self.chip_samples / len(samples))
+        if abs(mean) ** 2 > least * mean_power(samples):
+            self._dc_energy += abs(mean) ** 2 * len(samples)
+            samples -= mean
         return samples
 
     def frames(self, tracker: Tracker, code: int | None) -> Iterator[ChipFrame]:
@@ -82,6 +98,9 @@ class Reception:
         yield from self.recording.notes
         if self.meter.unusable:
             yield f"{self.meter.unusable} samples are NaN, infinite or absurd, and were taken as 0"
+        if self._dc_energy:
+            part = round(decibels(self._dc_energy / self.meter.samples / self.meter.power))
+            yield f"a DC offset at {part} dB of the whole power has been taken out"
         if self._first.timing.mirrored:
             yield "the spectrum is mirrored, as when I and Q are swapped; that has been undone"
         if self._lost or self._searches:

@@ -18,12 +18,13 @@ from .dpch_view import Dpch, DpchView
 from .pilot_search import Pilots, find_alternative_pilots, find_pilots, mean_frame
 from .plain_codes import PlainCodes
 from .results import Kind
-from .stretch import Flags, Stretch
+from .stretch import Flags, Stretch, decibels
 
 _TREE_FRAMES = 4
 # Other scrambling codes would raise the noise beyond this part of the whole power.
 _CLEAN = 1e-3
 _PICH_EMPTY_SYMBOLS = 6
+_SAME_LEVEL_DB = 0.7
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,18 @@ def _is_further_code(view: DpchView, code: Code) -> bool:
     )
 
 
+def _owner(code: Code, views: Sequence[DpchView]) -> DpchView:
+    """Of the DPCHs that a further code fits, the first whose level is about its own."""
+
+    def distance(view: DpchView) -> int:
+        bits = view.stretch.bits(code, view.dpch.offset)
+        level = bits.part((view.on & ~view.halved, ..., fields(view.dpch.form)["data2"])).level()
+        return int(abs(decibels(level) - decibels(view.power())) / _SAME_LEVEL_DB)
+
+    alike = (view for view in views if replace(view.dpch.codes[0], number=code.number) == code)
+    return min((view for view in alike if _is_further_code(view, code)), key=distance)
+
+
 def _ever_active(stretch: Stretch, scrambling: Scrambling) -> Flags:
     """Which codes of SF 256 rise out of the noise in some frame."""
     ratios = abs(code_tree(stretch.plain(scrambling))[COMMON_SF]) ** 2 / stretch.noise(scrambling)
@@ -141,16 +154,17 @@ def _ever_active(stretch: Stretch, scrambling: Scrambling) -> Flags:
 def _add_further_codes(views: Sequence[DpchView], taken: list[Code]) -> None:
     """A DPCH with a name has all its codes from the scenario."""
     active = cache(_ever_active)
-    for view in sorted(views, key=lambda view: (view.dpch.codes[0].sf, not view.gaps)):
+    unnamed = [view for view in views if view.dpch.name is None]
+    unnamed.sort(key=lambda view: (view.dpch.codes[0].sf, not view.gaps))
+    for view in unnamed:
         first = view.dpch.codes[0]
-        if view.dpch.name is not None:
-            continue
         leaves = active(view.stretch, first.scrambling).repeat(2)
         for number in np.flatnonzero(leaves.reshape(first.sf, -1).any(axis=1)).tolist():
             code = replace(first, number=number)
             if is_free(code, taken) and _is_further_code(view, code):
-                view.dpch = replace(view.dpch, codes=(*view.dpch.codes, code))
-                taken += [code, *_lent([view])]
+                owner = _owner(code, unnamed)
+                owner.dpch = replace(owner.dpch, codes=(*owner.dpch.codes, code))
+                taken += [code, *_lent([owner])]
 
 
 def _pich_offset(stretch: Stretch, code: Code) -> int | None:
