@@ -15,6 +15,7 @@ from gnuradio.umts.scenario import (
     presets,
     scenario_data,
 )
+from support import fuzz_seeds
 
 CASES = Path(__file__).parent / "cases"
 SPEECH = (CASES / "two-sequences.yaml").read_text()
@@ -186,7 +187,6 @@ WORDS = [
     *["r1-00-0121", "0x0", "1x0", "1x1", "512x900", "1x5114", "[]", "{}", "[[0]]", "*a", "&a"],
     *["<<", "", "{file: ''}", "{file: s.yaml}", "{file: x, base64: '?'}", '"\\0"', "\u0663"],
 ]
-FUZZ_ROUNDS = int(os.environ.get("UMTS_FUZZ_ROUNDS", 1000))
 
 
 def loads(load, *arguments):
@@ -204,7 +204,7 @@ def test_fuzzed_files():
     rng = random.Random(1)
     seeds = [path.read_bytes() for path in sorted(CASES.glob("*.yaml")) if "cell" not in path.name]
     outcomes = set()
-    for _ in range(FUZZ_ROUNDS):
+    for _ in fuzz_seeds(1000):
         parts = re.split(rb"([\w/.]+)", rng.choice(seeds))
         for _ in range(rng.randint(1, 2)):
             options = [rng.choice(WORDS).encode(), rng.choice(parts), rng.randbytes(2)]
@@ -231,7 +231,7 @@ def test_fuzzed_values():
         paths = list(key_paths(scenario_data(load_scenario(name))))
         paths += [f"dpch.0.compressed_mode.0.{key}" for key in ("tgd", "tgl2", "tgpl2")]
         taken = ["common.ocns=false"]
-        for _ in range(FUZZ_ROUNDS // 10):
+        for _ in fuzz_seeds(100):
             override = f"{rng.choice(paths)}={rng.choice(WORDS)}"
             outcomes.add(good := loads(load_scenario, name, [*taken, override]))
             taken = [*taken[-20:], override] if good else taken

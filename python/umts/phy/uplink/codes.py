@@ -13,7 +13,8 @@ from .budget import Allocation
 from .slots import DPCCH_SF
 
 LONG_CODES = 1 << 24
-IN_PHASE, QUADRATURE = 0, 1
+# The branches are 0 for I and 1 for Q.
+QUADRATURE = 1
 
 
 class Branch(NamedTuple):
