@@ -29,7 +29,7 @@ include(cmake/MatchPybindAbi.cmake)
 add_compile_options(-Wall -Wextra $<$<BOOL:${UMTS_WERROR}>:-Werror>)
 if(UMTS_SANITIZE)
     # Unoptimised, because compiling takes longer than the tests do.
-    add_compile_options(-fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all -g1)
+    add_compile_options(-fsanitize=address,undefined -fno-sanitize=vptr -g1)
     add_compile_definitions(_GLIBCXX_ASSERTIONS)
     add_link_options(-fsanitize=address,undefined)
 endif()

@@ -10,7 +10,7 @@ import pytest
 from gnuradio import blocks, gr, umts
 from gnuradio.umts import _native
 from gnuradio.umts.blocks.runtime import serve_blocks
-from packets import source_of, through
+from packets import source_of, tag, through
 from signals import GAP, lone_dpch, trch
 from support import fuzz_seeds
 
@@ -197,3 +197,41 @@ def test_the_stages_with_wrong_packets(link):
         umts.run(flowgraph)
 
     fuzz(attempt, 40, odds=0.1)
+
+
+INVERSE_CHAIN = """slot_demapping second_deinterleaver physical_channel_desegmentation
+    trch_demultiplexing radio_frame_desegmentation first_deinterleaver rate_dematching
+    channel_decoding crc_check"""
+
+
+def test_the_inverse_stages_with_wrong_packets():
+    config = umts.dpch_config(DOWNLINK)
+
+    def attempt(dice):
+        chain = [getattr(umts, name)(config) for name in INVERSE_CHAIN.split()]
+        chain = dice(chain, [chain[skipped:] for skipped in range(1, len(chain) - 1)])
+        soft, tags = [], []
+        for cfn in range(2):
+            frame = [*dice.floats(599), 0]
+            given = {"packet_len": len(frame), **any_tags(dice, 1), "umts_cfn": dice(cfn)}
+            tags += [tag(len(soft), key, value) for key, value in given.items()]
+            soft += frame
+        flowgraph = gr.top_block()
+        flowgraph.connect(blocks.vector_source_f(soft, False, 1, tags), *chain)
+        umts.run(flowgraph)
+
+    fuzz(attempt, 30)
+
+
+def test_the_radio_channel(vector_target):
+    def attempt(dice):
+        phasors, turns = dice.samples(4).tolist(), (dice.floats(4) * 1e-6).tolist()
+        path = _native.PropagationPath(dice(2, [-1000, -1, 0, 9000]), dice.floats(8), phasors, turns)
+        channel = _native.Propagator([path] * dice.size(2), range(1, 65), True)
+        channel.set_levels(1, dice(0.1, [np.nan, -1]))
+        channel.set_frequency(dice(1e-3, [np.nan, 1e30]))
+        for count in dice.rng.integers(0, 600, 3):
+            channel.process(dice.samples(count))
+        channel.flush()
+
+    fuzz(attempt, 15, odds=0.1)

@@ -12,12 +12,15 @@ period_plan::period_plan(std::vector<tti_plan> tti_plans, std::vector<frame_plan
                 "a TTI lies outside its period");
         coded_bits += tti.coding->coded_bits();
     }
-    for (const auto& frame : frames)
+    for (const auto& frame : frames) {
+        require(!frame.gap || (frame.gap->first_slot >= 0 && frame.gap->first_slot < frame_slots),
+                "a gap starts outside its frame");
         for (const auto& [code, map] : frame.codes) {
             require(code && map && map->size() == code->frame_bits(),
                     "a map does not fill its code's frame");
             require(map->reach() <= coded_bits, "a map reaches past the coded bits");
         }
+    }
 }
 
 std::size_t map_bytes(const period_plan& plan)

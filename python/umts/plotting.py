@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from .errors import InputError
-from .files import write_whole
 
 PICTURE_FORMATS = ("png", "svg")
 
@@ -32,7 +31,3 @@ def picture_bytes(figure: Any, kind: str) -> bytes:
     picture = io.BytesIO()
     figure.savefig(picture, format=kind, metadata={"Date": None} if kind == "svg" else None)
     return picture.getvalue()
-
-
-def save_figure(figure: Any, path: str | os.PathLike[str]) -> None:
-    write_whole(path, picture_bytes(figure, picture_format(path)))

@@ -10,9 +10,10 @@ namespace gr::umts {
 class delayed_frames
 {
 public:
-    explicit delayed_frames(int offset) : d_start(offset * offset_chips)
+    explicit delayed_frames(int offset)
     {
         require(offset >= 0 && offset < frame_chips / offset_chips, "an offset is 0 to 149");
+        d_start = offset * offset_chips;
     }
 
     int start_chip() const { return d_start; }
