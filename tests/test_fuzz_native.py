@@ -226,7 +226,9 @@ def test_the_inverse_stages_with_wrong_packets():
 def test_the_radio_channel(vector_target):
     def attempt(dice):
         phasors, turns = dice.samples(4).tolist(), (dice.floats(4) * 1e-6).tolist()
-        path = _native.PropagationPath(dice(2, [-1000, -1, 0, 9000]), dice.floats(8), phasors, turns)
+        path = _native.PropagationPath(
+            dice(2, [-1000, -1, 0, 9000]), dice.floats(8), phasors, turns
+        )
         channel = _native.Propagator([path] * dice.size(2), range(1, 65), True)
         channel.set_levels(1, dice(0.1, [np.nan, -1]))
         channel.set_frequency(dice(1e-3, [np.nan, 1e30]))

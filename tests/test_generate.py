@@ -224,3 +224,14 @@ def test_presets_are_listed_and_can_be_printed(tmp_path):
     assert {*reference, "amr-12.2", "tm1-16", "tm1-64"} <= set(names)
     (tmp_path / "mine.yaml").write_bytes(gr_umts("presets", "rmc-64-sf2").stdout)
     assert umts.load_scenario(tmp_path / "mine.yaml") == umts.load_scenario("rmc-64-sf2")
+
+
+@pytest.mark.parametrize("closed", [1, 2])
+def test_a_closed_standard_stream_does_no_harm(tmp_path, closed):
+    gr_umts("generate", PRESET, "-o", tmp_path / "out", preexec_fn=lambda: os.close(closed))
+    sigmf.fromfile(str(tmp_path / "out")).validate()
+
+
+def test_a_name_that_the_output_cannot_encode_is_escaped():
+    in_ascii = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    assert b"\\xfc" in gr_umts("explain", PRESET, "--set", "dpch.0.name=\xfc", env=in_ascii).stdout

@@ -53,7 +53,6 @@ void bind_scheduler(py::module& m)
                  self.push_pdu(trch, pdu.data(), pdu.size());
              });
     bind_plan_cache<scheduler::request>(bound);
-    m.attr("PLAN_CACHE_CAPACITY") = scheduler::cache::capacity;
 }
 
 //! Makes whole frames for as long as they fit, and returns the number of samples.

@@ -1,6 +1,7 @@
 """The gr-umts command. Each command is a module with `add_arguments` and `run`."""
 
 import argparse
+import io
 import os
 import re
 import signal
@@ -59,8 +60,18 @@ def _tell(kind: str, message: object) -> None:
         print(f"gr-umts: {kind}: {line}", file=sys.stderr)
 
 
+def _mend_streams() -> None:
+    """A closed stream becomes /dev/null, and text that an output cannot encode is escaped."""
+    for name in ("stdin", "stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "r" if name == "stdin" else "w"))  # noqa: SIM115
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
 def main(words: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 2 bad input, 1 any other failure."""
+    _mend_streams()
     words = _with_negative_values_attached(sys.argv[1:] if words is None else words)
     # The matrices here are small, and starting BLAS's threads costs more than they give.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -109,6 +109,17 @@ def _request_rows(config: Cctrch, found: Sequence[Recurrence], periods: int) -> 
     return np.hstack([column.reshape(periods, -1) for column in columns])
 
 
+def _first_of_each_row(rows: NDArray[np.int64]) -> NDArray[np.intp]:
+    """Makes one number of each row: np.unique on whole rows is too slow for a live change."""
+    numbers, span = np.zeros(len(rows), np.int64), 1
+    for column in rows.T:
+        if span > 1 << 40:
+            numbers, span = np.unique(numbers, return_inverse=True)[1], len(rows)
+        radix = int(column.max()) + 2
+        numbers, span = numbers * radix + column + 1, span * radix
+    return np.unique(numbers, return_index=True)[1]
+
+
 def request_at(config: Cctrch, gaps: dict[int, CompressedFrame], start: int) -> Request:
     """The request of the period that starts at frame `start`."""
     frames = range(start, start + config.period_frames)
@@ -135,7 +146,7 @@ def distinct_requests(config: Cctrch, found: Sequence[Recurrence]) -> dict[Reque
     settled = max((r.first if r.end is None else r.end for r in found), default=0)
     frames = min(settled + cycle_frames(config, found), FORESEEN_FRAMES)
     periods = frames // config.period_frames + 2
-    _, firsts = np.unique(_request_rows(config, found, periods), axis=0, return_index=True)
+    firsts = _first_of_each_row(_request_rows(config, found, periods))
     starts = [int(first) * config.period_frames for first in sorted(firsts)]
     gaps = compressed_frames(found, starts[-1] + config.period_frames)
     distinct: dict[Request, int] = {}
