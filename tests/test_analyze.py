@@ -153,6 +153,7 @@ def test_a_loop_that_is_played_over_and_over():
     assert (errors(found), found.transport[0].blocks, found.notes) == (0, 5, ())
     assert [block.sfn for block in found.bch] == [0, 2, 4, 6] * 3
     assert [gap.cfn for gap in found.channels[-1].gaps if gap.frame >= 0] == [3, 7, 3, 7, 3]
+    assert "needs --loop" in umts.analyze(samples[: 8 * FRAME], RATE, scenario=scenario).notes[0]
 
 
 def test_a_dpch_that_starts_late():
@@ -202,7 +203,11 @@ def test_silence_around_and_within_a_signal_costs_no_blocks():
     )
     assert (found.frames, errors(found), found.transport[0].blocks) == (8, 0, 4)
     assert found.frame_start == pytest.approx(len(silence), abs=0.1)
-    assert len(found.notes) == 2
+    assert found.notes == (
+        "the signal is not found in the first 50 ms",
+        "the signal is missing for 60 ms, which are in no count",
+        "the signal ends 50 ms before the recording does",
+    )
 
 
 @pytest.mark.parametrize(
@@ -266,3 +271,9 @@ def test_further_codes_go_to_the_dpch_that_has_their_level():
     scenario = cell(dpch("loud", 11, [9], 300, power_db=-8), dpch("wide", 11, [20, 21], 900))
     cpich, _, *dpchs = umts.analyze(umts.generate(scenario, 4), RATE).channels
     assert [c.power_db - cpich.power_db for c in dpchs] == pytest.approx([2, -4, -4], abs=0.2)
+
+
+def test_a_jump_in_the_timing_gets_a_warning():
+    samples = np.insert(umts.generate("rmc-64", 8), 4 * FRAME, np.zeros(3000))
+    [note] = umts.analyze(samples, RATE).notes
+    assert "jumps" in note

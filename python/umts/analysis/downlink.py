@@ -45,6 +45,7 @@ class _Decoding:
 
     def __init__(self, scenario: Scenario, loop: bool, sfn: int | None) -> None:
         early = sfn is not None and (sfn - scenario.cell.start_sfn) % SFN_PERIOD < _EARLY_FRAMES
+        self._loop = loop
         self._names = [dpch.name for dpch in scenario.dpch]
         self._decoder = ScenarioDecoder(scenario, loop=loop, strict=early)
 
@@ -67,7 +68,8 @@ class _Decoding:
             if name not in found:
                 yield f"the pilots of {name} are not at the code and offset that the scenario gives"
             elif frames := self._decoder.overruled.get(name):
-                yield f"{frames} frames of {name} are not compressed as the scenario says"
+                hint = "" if self._loop else " (a signal that was made as a loop needs --loop)"
+                yield f"{frames} frames of {name} are not compressed as the scenario says{hint}"
 
 
 def analyze_downlink(reception: Reception, scenario: Scenario | None, code: int | None) -> Analysis:

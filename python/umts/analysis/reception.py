@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..phy.channel import Chips
-from ..phy.timing import CHIP_RATE, FRAME_CHIPS
+from ..phy.timing import CHIP_RATE, FRAME_CHIPS, FRAME_MS
 from ..receiver.despreading import ChipFrame
 from ..receiver.sampling import mean_power
 from ..receiver.tracking import Tracker
@@ -39,7 +39,7 @@ class Reception:
         self._last: ChipFrame | None = None
         self._whole = self._lost = self._searches = 0
         self._frequency_sums = np.zeros(2)
-        self._dc_energy = 0.0
+        self._dc_energy = self._found_at = 0.0
         self._loudest, self._loudest_energy = np.zeros(0, np.complex64), 0.0
 
     def _pieces(self) -> Iterator[Chips]:
@@ -88,6 +88,8 @@ class Reception:
                 if self._last:
                     self._lost += frame.number - self._last.number - 1
                     self._searches += frame.acquired
+                else:
+                    self._found_at = frame.timing.start
                 self._last = frame
                 self._whole += frame.whole
                 self._frequency_sums += frame.gain.sum() * np.array([frame.timing.frequency_hz, 1])
@@ -103,14 +105,15 @@ class Reception:
             yield f"a DC offset at {part} dB of the whole power has been taken out"
         if self._first.timing.mirrored:
             yield "the spectrum is mirrored, as when I and Q are swapped; that has been undone"
-        if self._lost or self._searches:
-            yield (
-                f"the signal was missing for {self._lost} frames, and had to be sought again "
-                f"{self._searches} times"
-            )
+        if (before := self._found_at / self.chip_samples // FRAME_CHIPS) > 0:
+            yield f"the signal is not found in the first {before * FRAME_MS:.0f} ms"
+        if self._lost:
+            yield f"the signal is missing for {self._lost * FRAME_MS} ms, which are in no count"
+        elif self._searches:
+            yield "the signal's timing or carrier jumps, and it had to be sought again"
         after = (self.meter.samples - self._last.timing.start) / self.chip_samples // FRAME_CHIPS
         if after > 1:
-            yield f"the signal ends {after - 1:.0f} frames before the recording does"
+            yield f"the signal ends {(after - 1) * FRAME_MS:.0f} ms before the recording does"
 
     def findings(self) -> dict[str, Any]:
         """Those fields of an Analysis that do not depend on the channels."""
