@@ -127,3 +127,9 @@ def test_gaps_that_the_scenario_lacks_get_a_warning(change):
     found = umts.analyze(samples, RATE, scenario=name, overrides=[f"uplink.{change}"])
     assert found.channels[0].gaps == ()
     assert "fit none of the scenario's gaps" in found.notes[-1]
+
+
+def test_a_long_tti_that_is_cut_at_both_ends_is_no_error():
+    samples = umts.generate("uplink-12.2", 6)[2 * FRAME :]
+    found = umts.analyze(samples, RATE, scenario="uplink-12.2")
+    assert counts(found) == [("dtch", 2, 0, 0), ("dcch", 0, 0, 0)]

@@ -57,12 +57,16 @@ class Taken(NamedTuple):
 
 
 def shift_by_crc(channel: PhysicalChannel, frames: list[Taken], shift: int) -> int:
-    """Where there is no SFN: the shift under which the most CRCs pass, `shift` if that is one."""
+    """Where there is no SFN: the shift under which the most CRCs pass, and then the fewest fail.
 
-    def passes(tried: int) -> int:
+    Where none passes, failures say nothing of the timing, and `shift` stays.
+    """
+
+    def merit(tried: int) -> tuple[int, int]:
         decoder = TransportDecoder(channel)
         ttis = [t for f in frames for t in decoder.push(f.number + tried, [f.soft], [f.gap])]
-        checked = (t for t in ttis + decoder.flush() if channel.config.trch[t.trch].crc)
-        return sum(int(tti.crc_ok.sum()) for tti in checked)
+        checked = [t for t in ttis + decoder.flush() if channel.config.trch[t.trch].crc]
+        passed = sum(int(tti.crc_ok.sum()) for tti in checked)
+        return passed, -sum(len(tti.crc_ok) for tti in checked) if passed else 0
 
-    return max(range(shift, shift + channel.config.period_frames), key=passes)
+    return max(range(shift, shift + channel.config.period_frames), key=merit)
