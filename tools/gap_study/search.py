@@ -105,8 +105,13 @@ class Laboratory:
         else:
             return
         errors = max(round(errors * self._effort), _SCOUTING_ERRORS)
-        for side in (_SIDE, -_SIDE):
+        # A scout's few errors can mislead, so a smaller point in the middle takes aim first.
+        for side, wanted in (
+            (0, max(errors // 8, _SCOUTING_ERRORS)),
+            (_SIDE, errors),
+            (-_SIDE, errors),
+        ):
             levels = [curve.next_level(bler) - side / curve.fall for curve in curves]
-            expected = errors / NORMAL.cdf(NORMAL.inv_cdf(bler) + side)
-            self._sample(curves, setting, levels, Stop(round(1.3 * expected), errors))
+            expected = wanted / NORMAL.cdf(NORMAL.inv_cdf(bler) + side)
+            self._sample(curves, setting, levels, Stop(round(1.3 * expected), wanted))
         print(f"{curves[0].name}, {bler:.0%}: {self.cpu_seconds:.0f} s of CPU so far", flush=True)

@@ -85,8 +85,8 @@ def speech_in_case_3(lab: Laboratory, awgn: Curves) -> Curves:
         if key[0] != ONE_FRAME_GAP:
             start = {"start_db": known.level_for(0.1).db + _CASE_3_LOSS_DB, "fall": _CASE_3_FALL}
             curves[key] = replace(known, name=f"case3 {known.name}", samples=[], **start)
-    lab.measure(list(curves.values()), CASE_3, 0.1, 600)
-    lab.measure([curves[key] for key in (NO_GAP, *TELLING)], CASE_3, 0.01, 130)
+    lab.measure(list(curves.values()), CASE_3, 0.1, 1100)
+    lab.measure([curves[key] for key in (NO_GAP, *TELLING)], CASE_3, 0.01, 260)
     return curves
 
 
@@ -94,7 +94,7 @@ def alone_in_case_3(lab: Laboratory, shared: Curve) -> Curve:
     """A check that sharing the cell does not move a curve."""
     start_db = shared.level_for(0.1).db
     curve = replace(shared, name=f"alone {shared.name}", samples=[], start_db=start_db)
-    lab.measure([curve], CASE_3, 0.1, 300)
+    lab.measure([curve], CASE_3, 0.1, 500)
     return curve
 
 
@@ -107,7 +107,7 @@ def turbo(lab: Laboratory, preset: str) -> Curves:
 def with_estimation(lab: Laboratory, ideal: Curve) -> Curve:
     start_db = ideal.level_for(0.01).db + 0.03
     curve = replace(ideal, name=f"estimated {ideal.name}", samples=[], start_db=start_db)
-    lab.measure([curve], AWGN_ESTIMATED, 0.01, 30)
+    lab.measure([curve], AWGN_ESTIMATED, 0.01, 40)
     return curve
 
 
