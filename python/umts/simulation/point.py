@@ -51,7 +51,7 @@ def check_sends_blocks(link: Link) -> None:
     if not any(t.trch == 0 and t.layout.blocks for p in periods for t in ttis(config, p)):
         raise InputError(
             f"the first transport channel of {channel.name} does not go on sending blocks, "
-            "so the simulation would never stop"
+            "so the simulation would never stop; a tf_sequence chooses the TTIs that it sends"
         )
 
 
