@@ -4,45 +4,50 @@ import hashlib
 import json
 import os
 import time
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, astuple, fields, is_dataclass
+import warnings
+from collections.abc import Sequence
+from dataclasses import MISSING, asdict, astuple, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ..channel_model.conditions import Conditions
 from ..errors import InputError, check_count
 from ..files import write_whole
+from ..phy.config import Data
+from ..scenario import load_stored_scenario, scenario_data
 from ..version import __version__
-from .point import KINDS, Point, Progress
+from .point import KINDS, Point, Progress, Stop
 from .tally import Rate, Tally
 
 FORMAT = "gr-umts sweep"
 VERSION = 1
 _SECONDS_BETWEEN_SAVES = 5
+_RELEASE = "gr_umts_version"
+_SETUP_DEFAULTS = {
+    f.name: f.default for f in (*fields(Conditions), *fields(Stop)) if f.default is not MISSING
+}
 
 
-def _values(value: object) -> Iterator[bytes]:
-    """All that a scenario holds, the content of its data files too."""
-    if is_dataclass(value):
-        for field in fields(value):
-            yield from _values(getattr(value, field.name))
-    elif isinstance(value, tuple):
-        yield b"%d(" % len(value)
-        for item in value:
-            yield from _values(item)
-    else:
-        yield value if isinstance(value, bytes) else f"{value!r},".encode()
+def _with_digests(value: Any) -> Any:
+    """A scenario whose data files are known by their content alone, wherever they lie."""
+    if isinstance(value, Data) and value.kind == "file":
+        return Data("file", hashlib.sha256(value.content).digest(), "sha256")
+    if is_dataclass(value) and not isinstance(value, type):
+        return replace(
+            value, **{f.name: _with_digests(getattr(value, f.name)) for f in fields(value)}
+        )
+    return tuple(map(_with_digests, value)) if isinstance(value, tuple) else value
 
 
 def _setup(point: Point) -> dict[str, Any]:
     """All that decides a point's counts, besides its scenario and level."""
-    link = point.link
-    rest = {"ideal": link.ideal, "gr-umts version": __version__}
-    return asdict(link.conditions) | asdict(point.stop) | rest
+    return asdict(point.link.conditions) | asdict(point.stop) | {"ideal": point.link.ideal}
 
 
-def _identity(point: Point) -> dict[str, Any]:
-    digest = hashlib.sha256(b"".join(_values(point.link.scenario))).hexdigest()
-    return {"scenario digest": digest, "level": point.link.carrier.name}
+def _check_same(stored: dict[str, Any], wanted: dict[str, Any], what: str) -> None:
+    if changed := [key for key in wanted if stored[key] != wanted[key]]:
+        told = "; ".join(f"{key} {stored[key]}, not {wanted[key]}" for key in changed)
+        raise InputError(f"it holds {what} ({told}). Name another file")
 
 
 def _tally(blocks: list[int], bits: list[int], format_errors: int, delivered_bits: int) -> Tally:
@@ -62,13 +67,23 @@ def _progress(stored: dict[str, Any], point: Point) -> Progress:
     return Progress(units, frames, float(stored["energy"]), stored["finished"] is True, tallies)
 
 
+def _place(point: Point) -> tuple[str, float]:
+    return point.name, point.link.ec_ior_db
+
+
 class Checkpoint:
-    """A file holds one set-up. Scenarios and levels may be added to it, and none is dropped."""
+    """A file holds one set-up. Scenarios and levels may be added to it, and none is dropped.
+
+    Every later release must open it, so a new key of the set-up needs a default that does what
+    was done before.
+    """
 
     def __init__(self, path: str | os.PathLike[str], points: Sequence[Point]) -> None:
-        self._path = Path(path)
+        self._path, self._points = Path(path), points
         self._setup = _setup(points[0])
-        self._identities = {point: _identity(point) for point in points}
+        scenarios = {point.name: point.link.scenario for point in points}
+        self._forms = {name: scenario_data(_with_digests(s)) for name, s in scenarios.items()}
+        self._stored_forms: dict[str, Any] = {}
         self._stored: dict[tuple[str, float], dict[str, Any]] = {}
         if self._path.is_file() and self._path.stat().st_size:
             try:
@@ -76,37 +91,50 @@ class Checkpoint:
             except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
                 cause = error if isinstance(error, InputError) else "it is no sweep, or is damaged"
                 raise InputError(f"cannot go on from {self._path}: {cause}") from None
+        self._warn_of_other_releases()
         self.save()
-
-    @staticmethod
-    def _check_same(stored: dict[str, Any], wanted: dict[str, Any], what: str) -> None:
-        if changed := [key for key in wanted if stored[key] != wanted[key]]:
-            told = "; ".join(f"{key} {stored[key]}, not {wanted[key]}" for key in changed)
-            raise InputError(f"it holds {what} ({told}). Name another file")
 
     def _restore(self, document: dict[str, Any]) -> None:
         if document["format"] != FORMAT:
             raise ValueError
         if document["version"] != VERSION:
             raise InputError(f"its format is version {document['version']!r}, not {VERSION}")
-        self._check_same(document["setup"], self._setup, "another set-up")
+        _check_same(_SETUP_DEFAULTS | document["setup"], self._setup, "another set-up")
+        self._stored_forms = document["scenarios"]
         self._stored = {(p["scenario"], p["ec_ior_db"]): p for p in document["points"]}
-        for point, identity in self._identities.items():
-            for (name, level), stored in self._stored.items():
-                if name == point.name:
-                    self._check_same(stored, identity, f"another form of {name}")
-                    if level == point.link.ec_ior_db:
-                        point.progress = _progress(stored, point)
+        levels = {name: stored["level"] for (name, _), stored in self._stored.items()}
+        for name in filter(levels.__contains__, self._forms):
+            # Loading gives their defaults to the keys that were added since it was stored.
+            if scenario_data(load_stored_scenario(self._stored_forms[name])) != self._forms[name]:
+                raise InputError(f"it holds another form of {name}. Name another file")
+        for point in self._points:
+            if point.name in levels:
+                was, now = {"level": levels[point.name]}, {"level": point.link.carrier.name}
+                _check_same(was, now, f"another form of {point.name}")
+            if stored := self._stored.get(_place(point)):
+                point.progress = _progress(stored, point)
+
+    def _warn_of_other_releases(self) -> None:
+        used = (self._stored.get(_place(point), {}) for point in self._points)
+        if others := {str(stored.get(_RELEASE, __version__)) for stored in used} - {__version__}:
+            warnings.warn(
+                f"{self._path} has counts by gr-umts {', '.join(sorted(others))}, whose receiver "
+                f"may differ from that of {__version__}",
+                stacklevel=2,
+            )
 
     def save(self) -> None:
-        for point, identity in self._identities.items():
+        for point in self._points:
             if (progress := point.progress).units:
-                place = {"scenario": point.name, "ec_ior_db": point.link.ec_ior_db}
+                name, ec_ior_db = place = _place(point)
+                new = {"scenario": name, "ec_ior_db": ec_ior_db, "level": point.link.carrier.name}
+                entry = self._stored.setdefault(place, new | {_RELEASE: __version__})
                 tallies = [list(map(astuple, kinds)) for kinds in progress.tallies]
-                entry = place | identity | vars(progress) | {"tallies": tallies}
-                self._stored[point.name, point.link.ec_ior_db] = entry
+                entry |= vars(progress) | {"tallies": tallies}
+                self._stored_forms.setdefault(name, self._forms[name])
         head = {"format": FORMAT, "version": VERSION, "setup": self._setup}
-        write_whole(self._path, json.dumps(head | {"points": list(self._stored.values())}) + "\n")
+        body = {"scenarios": self._stored_forms, "points": list(self._stored.values())}
+        write_whole(self._path, json.dumps(head | body) + "\n")
         self._saved_at = time.monotonic()
 
     def note(self, point: Point) -> None:
