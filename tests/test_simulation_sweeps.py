@@ -133,6 +133,33 @@ def test_a_checkpoint_does_not_mix_set_ups(tmp_path, change, cause):
     assert kept.read_bytes() == before
 
 
+def test_a_checkpoint_of_an_earlier_release_with_fewer_keys_goes_on(tmp_path, monkeypatch):
+    kept = tmp_path / "kept.json"
+    expected, older = sweep(blocks=8, checkpoint=kept), json.loads(kept.read_text())
+    del older["setup"]["frequency_offset_hz"], older["setup"]["errors"]
+    del older["scenarios"]["rmc-12.2-sf2"]["dpch"][0]["rate_matching_rule"]
+    older["points"][0]["gr_umts_version"] = "0.0.1"
+    kept.write_text(json.dumps(older))
+    with pytest.raises(umts.InputError, match="errors None, not 3"):
+        sweep(blocks=8, errors=3, checkpoint=kept)
+    monkeypatch.setattr(workers, "run_unit", None)
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="counts by gr-umts 0.0.1"):
+            assert sweep(blocks=8, checkpoint=kept) == expected
+
+
+def test_a_checkpoint_knows_a_large_data_file_by_its_content(tmp_path):
+    def with_data(name, content):
+        (tmp_path / name).write_bytes(content)
+        overrides = [f"dpch.0.trch.0.data={{file: {tmp_path / name}}}"]
+        return sweep(-20, blocks=8, overrides=overrides, checkpoint=tmp_path / "kept.json")
+
+    content = bytes(range(256)) * 400
+    assert with_data("a.bin", content) == with_data("moved.bin", content)
+    with pytest.raises(umts.InputError, match="another form"):
+        with_data("a.bin", content[:-1] + b"x")
+
+
 @pytest.mark.parametrize(
     "damage",
     [
@@ -184,6 +211,9 @@ def test_a_sweep_with_no_errors_or_no_good_blocks_can_be_drawn(level):
         (["--checkpoint", "missing/a.json"], "no folder"),
         (["--csv", "a", "--checkpoint", "a"], "a file of their own"),
         (["--ec-ior-db", "-18:-20:1"], "no range"),
+        (["--seed", "1e19"], "from 0 to 1099511627775"),
+        (["--set", "dpch.0.trch.0.data=pdu"], "no PDUs arrive"),
+        (["--set", "common.cpich=off", "--level", "chip"], "ideal channel knowledge at symbol"),
     ],
 )
 def test_bad_options_are_refused_before_the_work(tmp_path, words, cause):

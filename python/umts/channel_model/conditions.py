@@ -11,6 +11,7 @@ from ..phy.timing import CHIP_RATE
 # The middle of band I's downlink. For other bands the standard scales the speeds instead.
 CARRIER_HZ = 2.14e9
 _LIGHT_KMH = 299_792_458 * 3.6
+_LARGEST_SEED = (1 << 40) - 1
 
 
 class Profile(NamedTuple):
@@ -58,7 +59,8 @@ class Conditions:
         if self.doppler_hz is not None and not self.fades:
             raise InputError("a Doppler frequency needs a fading channel, and awgn does not fade")
         offset = check_number("the frequency offset in Hz", self.frequency_offset_hz, -1e8, 1e8)
-        checked = {"frequency_offset_hz": offset, "seed": check_count("seed", self.seed)}
+        seed = check_count("seed", self.seed, most=_LARGEST_SEED)
+        checked = {"frequency_offset_hz": offset, "seed": seed}
         if self.ior_ioc_db is not None:
             checked["ior_ioc_db"] = check_number("Ior/Ioc in dB", self.ior_ioc_db, -60, 100)
         if self.doppler_hz is not None:

@@ -32,7 +32,8 @@ def check_receivable(link: Link) -> None:
     turns_per_sample(link.conditions, DEFAULT_RATE)
     if not link.scenario.uplink and not link.scenario.common.cpich:
         raise InputError(
-            "the receiver needs a CPICH: add one, as with --set common.cpich.power_db=-10"
+            "the receiver needs a CPICH: add one, as with --set common.cpich.power_db=-10. "
+            "Only ideal channel knowledge at symbol level, in AWGN, does without"
         )
 
 

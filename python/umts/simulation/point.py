@@ -47,6 +47,11 @@ def _whole_ttis(frames: float) -> int:
 def check_sends_blocks(link: Link) -> None:
     traffic = link.traffic(_SETTLED_FRAME, 0)[0]
     channel, config = traffic.channel, traffic.channel.config
+    if config.trch and config.trch[0].data.kind == "pdu":
+        raise InputError(
+            f"no PDUs arrive in a simulation, so the first transport channel of {channel.name} "
+            "would send nothing: give it other data, such as pn9"
+        )
     periods = map(channel.period, distinct_requests(config, traffic.gaps))
     if not any(t.trch == 0 and t.layout.blocks for p in periods for t in ttis(config, p)):
         raise InputError(
