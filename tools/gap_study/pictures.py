@@ -61,6 +61,7 @@ def _figure(panels: dict[str, Curves], keys: list[tuple[str, str]]) -> Any:
         for key in keys:
             _draw(axes, curves[key], *key)
         axes.set(title=title, xlabel="mean DPCH Ec/Ior (dB)", yscale="log", ylim=(2e-3, 0.3))
+        axes.locator_params("x", integer=True)
         axes.yaxis.set_major_formatter("{x:.0%}")
         axes.grid(which="both", alpha=0.25)
     every[0].set_ylabel("DTCH BLER")
