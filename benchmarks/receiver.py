@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import umts
+from gnuradio.umts.receiver.blas import one_blas_thread
 from gnuradio.umts.receiver.scenario_decoder import ScenarioDecoder
 from gnuradio.umts.receiver.tracking import Tracker
 
@@ -16,6 +17,7 @@ AIR = {"frequency_offset_hz": 11e3, "ior_ioc_db": 15, "seed": 1}
 PIECE_FRAMES = 16
 
 
+@one_blas_thread
 def track_and_decode(samples):
     tracker, decoder = Tracker(RATE), ScenarioDecoder(umts.load_scenario(PRESET))
     for piece in np.array_split(samples, len(samples) / RATE * 100 // PIECE_FRAMES):

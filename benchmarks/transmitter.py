@@ -57,10 +57,10 @@ def loaded_cell() -> Iterator[Figure]:
     yield ratio("120 DPCHs over 60", "120", "60", 1.5)
 
 
-def memory(name: str, command: Command, frames: int) -> Iterator[Figure]:
-    short, long = (usage_of(command(count)).peak_megabytes for count in (100, frames))
+def memory(name: str, command: Command, few: int, frames: int) -> Iterator[Figure]:
+    short, long = (usage_of(command(count)).peak_megabytes for count in (few, frames))
     yield Figure(f"{name}: MB for {frames} frames", long, at_most=250)
-    yield Figure(f"{name}: memory for {frames} frames over 100", long / short, at_most=1.05)
+    yield Figure(f"{name}: memory for {frames} frames over {few}", long / short, at_most=1.05)
 
 
 def start_up() -> Figure:
@@ -75,9 +75,10 @@ def start_up() -> Figure:
 
 def measure() -> Iterator[Figure]:
     yield from loaded_cell()
-    yield from memory("60 DPCHs", generate(CASES / "loaded-cell.yaml"), 100_000)
+    yield from memory("60 DPCHs", generate(CASES / "loaded-cell.yaml"), 100, 100_000)
     yield start_up()
     stages = generate("rmc-384-punctured", "--engine", "stages")
     speed = 1 / median(load(stages, 2000) for _ in range(ROUNDS))
     yield Figure("stage blocks, rmc-384-punctured: times real time, by CPU", speed, at_least=3)
-    yield from memory("stage blocks", stages, 10_000)
+    # A flowgraph takes some 12 MB more in its first minutes of signal than at the start.
+    yield from memory("stage blocks", stages, 10_000, 30_000)

@@ -1,5 +1,6 @@
 """Building, compiling and running GRC flowgraphs in tests. No radio is ever opened."""
 
+import inspect
 import os
 import runpy
 import subprocess
@@ -43,7 +44,11 @@ def write_flowgraph(folder, blocks, wires=(), **options):
 @cache
 def platform():
     """GRC's core, with the stock blocks and ours."""
-    made = Platform(name="tests", prefs=gr.prefs(), version=gr.version(), version_parts=(3, 10, 0))
+    newer = "install_prefix" in inspect.signature(Platform.Config).parameters
+    more = {"install_prefix": gr.prefix()} if newer else {}
+    made = Platform(
+        name="tests", prefs=gr.prefs(), version=gr.version(), version_parts=(3, 10, 0), **more
+    )
     # Docstrings are only for GRC's dialogs, and a second process would import all of GNU Radio.
     made._docstring_extractor.start = made._docstring_extractor.finish = lambda: None
     made._docstring_extractor.query = lambda *_: None

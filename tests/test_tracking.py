@@ -6,9 +6,11 @@ from gnuradio import umts
 from gnuradio.umts import _native
 from gnuradio.umts.phy.cell import physical_channels
 from gnuradio.umts.phy.channel import amplitude
+from gnuradio.umts.receiver.blas import one_blas_thread
 from gnuradio.umts.receiver.despreading import Demodulator
 from gnuradio.umts.receiver.tracking import KnownChannel, Lock, Tracker
 from impairments import RATE, delayed, faded, noise, noisy, turned
+from threadpoolctl import threadpool_info, threadpool_limits
 
 FRAMES, FRAME = 6, 76800
 SCENARIO = umts.load_scenario("rmc-64", ["cell.scrambling_code=301"])
@@ -127,3 +129,16 @@ def test_a_signal_that_comes_late_and_jumps_is_taken_up(signal):
     starts = [first + n * FRAME for first in (lead, lead + len(signal) + pause) for n in range(6)]
     assert [f.timing.start for f in frames] == pytest.approx(starts, abs=0.2)
     assert [f.number for f in frames if f.acquired] == [0, 10]
+
+
+def test_blas_has_its_threads_back_after_the_last_receiver():
+    def threads():
+        return {found["num_threads"] for found in threadpool_info() if found["user_api"] == "blas"}
+
+    with threadpool_limits(2):
+        before = threads()
+        with one_blas_thread:
+            with one_blas_thread:
+                pass
+            assert threads() <= {1}
+        assert threads() == before

@@ -7,6 +7,7 @@ from ..errors import InputError, check_count
 from ..phy.codes import PRIMARY_CODES
 from ..phy.config import Scenario
 from ..phy.uplink.codes import LONG_CODES
+from ..receiver.blas import one_blas_thread
 from ..recording.reading import Recording, RecordingSource, open_recording
 from ..scenario import ScenarioSource, load_scenario, load_stored_scenario
 from .downlink import analyze_downlink
@@ -26,6 +27,7 @@ def _stored_scenario(recording: Recording) -> Scenario | None:
         return None
 
 
+@one_blas_thread
 def analyze(
     recording: RecordingSource,
     sample_rate: float | None = None,

@@ -15,6 +15,7 @@ from ..phy.channel import Chips
 from ..phy.config import Scenario
 from ..phy.pulse import DEFAULT_RATE, sample_of_chip, samples_per_chip
 from ..phy.timing import FRAME_CHIPS
+from ..receiver.blas import one_blas_thread
 from ..receiver.despreading import ChipFrame
 from ..receiver.scenario_decoder import ScenarioDecoder, coded_channels
 from ..receiver.tracking import Tracker
@@ -58,6 +59,7 @@ class _Worker(threading.Thread):
         self._link.close()
         self.join()
 
+    @one_blas_thread
     def _receive(self, samples: Chips, ends_stream: bool) -> None:
         frames = self._tracker.feed(samples) + (self._tracker.finish() if ends_stream else [])
         self._report_lock(frames)

@@ -46,6 +46,7 @@ _SYMPTOMS = (
 _OPTIONAL = (
     ("sigmf", "checks of the metadata that are written", "`pip install sigmf`"),
     ("tqdm", "progress bars", "python3-tqdm"),
+    ("threadpoolctl", "half of the receiver's speed in scripts", "python3-threadpoolctl"),
     ("matplotlib", "pictures", "python3-matplotlib"),
     ("distributed", "simulate --scheduler", "`pip install distributed`"),
 )
@@ -62,7 +63,8 @@ print(f"gr-umts {__version__} made {len(samples)} samples with {_native.vector_t
 _BLOCK_PATHS = """
 from gnuradio import gr
 from gnuradio.grc.core.Config import Config
-print(*Config(gr.version(), prefs=gr.prefs()).block_paths, sep="\\n")
+newer = "install_prefix" in Config.__init__.__code__.co_varnames
+print(*Config(gr.version(), *[gr.prefix()] * newer, prefs=gr.prefs()).block_paths, sep="\\n")
 """
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..phy.timing import SFN_PERIOD
+from ..receiver.blas import one_blas_thread
 from ..receiver.combining import SoftFrame
 from ..receiver.transport import TransportDecoder
 from .link import Link
@@ -60,6 +61,7 @@ def _keep_large_arrays_on_the_heap() -> None:
     np.empty(30 << 20, np.uint8)
 
 
+@one_blas_thread
 def run_unit(link: Link, unit: int, frames: int) -> Outcome:
     """Simulate the scenario's frames from `unit * frames` on."""
     _keep_large_arrays_on_the_heap()
