@@ -3,6 +3,7 @@
 The files in stored/ are frozen. Never change or remake them: add files for a new format.
 """
 
+import inspect
 import json
 import runpy
 import shutil
@@ -77,3 +78,15 @@ def test_a_flowgraph_keeps_its_fields_compiles_and_runs(tmp_path):
     expected = umts.generate("rmc-12.2-punctured", 8, 3.84e6, overrides=rule)
     for sink in (top.whole, top.staged):
         np.testing.assert_allclose(sink.data(), expected, atol=1e-5)
+
+
+def test_released_names_keep_their_arguments():
+    """In the file, a star marks an argument that is given only by name."""
+    for name, released in json.loads((STORED / "signatures-1.json").read_text()).items():
+        public = getattr(umts, name)
+        if released:
+            function = public.__init__ if inspect.isclass(public) else public
+            present = [given for given in inspect.signature(function).parameters if given != "self"]
+            in_order = [given for given in released if not given.startswith("*")]
+            assert present[: len(in_order)] == in_order, name
+            assert {given.lstrip("*") for given in released} <= set(present), name
