@@ -34,6 +34,11 @@ def test_a_block_path_that_grc_does_not_search():
     )
 
 
+def test_a_copy_that_hides_another(copy, tmp_path):
+    report = gr_umts("doctor", env=environment(PYTHONPATH=str(tmp_path))).stdout.decode()
+    assert f"the copy in {copy} hides that in {ROOT / 'python' / 'umts'}" in report
+
+
 def test_a_python_without_gnu_radio(copy, tmp_path):
     script = "import sys; sys.path.insert(0, '.'); from gnuradio.umts.cli import main; "
     command = [sys.executable, "-S", "-c", script + "sys.exit(main(['doctor']))"]

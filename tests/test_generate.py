@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import sigmf
-from gnuradio import umts
+from gnuradio import gr, umts
 from gnuradio.umts.files import write_whole
 from signals import GAP, lone_dpch, trch
 from support import COMMAND, gr_umts, wait_for
@@ -145,6 +145,7 @@ def test_a_full_disk_leaves_the_earlier_recording(tmp_path, earlier):
     assert contents(tmp_path) == earlier
 
 
+@pytest.mark.skipif(not gr.version().startswith("3.10.5"), reason="3.10.12 does without")
 def test_the_stages_say_that_they_need_a_home(tmp_path):
     homeless = {**os.environ, "HOME": str(tmp_path / "missing")}
     done = gr_umts("generate", PRESET, "-o", "-", "--engine", "stages", status=1, env=homeless)

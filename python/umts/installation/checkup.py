@@ -118,12 +118,21 @@ def _block_path() -> Finding:
     )
 
 
+def _hidden_copies() -> Iterator[Finding]:
+    """GNU Radio's own folder is searched first, so a copy there hides even a venv's."""
+    folders = (Path(folder, "umts") for folder in sys.modules["gnuradio"].__path__)
+    used, *hidden = dict.fromkeys(folder.resolve() for folder in folders if folder.is_dir())
+    for copy in hidden:
+        yield Finding("note", f"the copy in {used} hides that in {copy}", "remove one of them")
+
+
 def findings() -> Iterator[Finding]:
     """Ends at a fault that would spoil the checks after it."""
     if not find_spec("gnuradio.gr"):
         yield _wrong_python()
         return
     yield Finding("ok", f"Python {sys.version.split()[0]} at {sys.executable}")
+    yield from _hidden_copies()
     for code in (_VERSIONS, _ONE_FRAME):
         works, text = _attempt(code)
         yield Finding("ok", text) if works else _diagnosis(text)
