@@ -1,4 +1,5 @@
 #include <gnuradio/umts/live_source.h>
+#include <gnuradio/block_detail.h>
 #include <gnuradio/umts/shaping_block.h>
 
 namespace gr::umts {
@@ -25,8 +26,10 @@ bool shaping_block::start()
 
 bool shaping_block::stop()
 {
-    // A source learns that its readers have ended only when its buffers are full.
-    message_port_pub(frames_done_port(), pmt::PMT_EOF);
+    // A source learns that its readers have ended only when its buffers are full. It must not
+    // run ahead like that at a lock(), which also stops this block.
+    if (detail()->done())
+        message_port_pub(frames_done_port(), pmt::PMT_EOF);
     return queued_block::stop();
 }
 

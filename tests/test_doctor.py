@@ -35,7 +35,8 @@ def test_a_block_path_that_grc_does_not_search():
 
 
 def test_a_copy_that_hides_another(copy, tmp_path):
-    report = gr_umts("doctor", env=environment(PYTHONPATH=str(tmp_path))).stdout.decode()
+    both = environment(PYTHONPATH=str(tmp_path), GRC_BLOCKS_PATH=str(ROOT / "grc"))
+    report = gr_umts("doctor", env=both).stdout.decode()
     assert f"the copy in {copy} hides that in {ROOT / 'python' / 'umts'}" in report
 
 
