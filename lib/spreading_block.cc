@@ -37,14 +37,7 @@ void spreading_block::process(const std::vector<packet>& packets)
         symbols[port].modulate(code, d_bits.data(), d_amplitude * gain);
     }
 
-    const std::uint64_t cell_start = queue().items_queued();
-    const std::uint64_t own_start = cell_start + d_frames.start_chip();
-    queue().tag(cell_start, keys().frame_start, pmt::from_long(tags.cfn));
-    if (gap)
-        queue().tag(own_start + gap->first_slot * slot_chips, keys().gap_start,
-                    gap_start_value(d_channel, tags.cfn, *gap));
-    for (const auto& tag : tags.others)
-        queue().tag(own_start, tag.key, tag.value);
+    tag_chips(queue(), tags, d_channel, d_frames.start_chip());
     d_frames.add_to(d_spreader);
     d_spreader.render(queue().space<complex>(frame_chips));
     queue().commit(frame_chips);

@@ -227,6 +227,17 @@ std::uint8_t* queue_packet(output_queue& queue, const packet_tags& tags, std::si
     return bits;
 }
 
+void tag_chips(output_queue& queue, const packet_tags& tags, const std::string& channel, int offset)
+{
+    const std::uint64_t cell_start = queue.items_queued(), own_start = cell_start + offset;
+    queue.tag(cell_start, keys().frame_start, pmt::from_long(tags.cfn));
+    if (const auto& gap = tags.frames.front().gap)
+        queue.tag(own_start + gap->first_slot * slot_chips, keys().gap_start,
+                  gap_start_value(channel, tags.cfn, *gap));
+    for (const auto& tag : tags.others)
+        queue.tag(own_start, tag.key, tag.value);
+}
+
 pmt::pmt_t gap_start_value(const std::string& channel, int cfn, const compressed_frame& gap)
 {
     return with(gap_entry(cfn, gap), gap_key().channel, pmt::intern(channel));

@@ -70,7 +70,7 @@ uplink_spreading_block::uplink_spreading_block(std::string channel, std::vector<
 void uplink_spreading_block::process(const std::vector<packet>& packets)
 {
     const packet_tags tags = merge(describe(packets, 1, bit_dtx));
-    const auto& [tfci, gain, gap] = tags.frames.front();
+    const float gain = tags.frames.front().gain;
     key lengths;
     for (const auto& packet : packets)
         lengths.push_back(packet.size());
@@ -87,13 +87,7 @@ void uplink_spreading_block::process(const std::vector<packet>& packets)
         d_symbols[port].modulate(*code, d_pairs.data(), d_amplitudes[port] * gain);
     }
 
-    const std::uint64_t start = queue().items_queued();
-    queue().tag(start, keys().frame_start, pmt::from_long(tags.cfn));
-    if (gap)
-        queue().tag(start + gap->first_slot * slot_chips, keys().gap_start,
-                    gap_start_value(d_channel, tags.cfn, *gap));
-    for (const auto& tag : tags.others)
-        queue().tag(start, tag.key, tag.value);
+    tag_chips(queue(), tags, d_channel, 0);
     for (std::size_t port = 0; port < plan->branches.size(); ++port)
         d_spreader.add(d_symbols[port], 0);
     d_spreader.render(queue().space<complex>(frame_chips));

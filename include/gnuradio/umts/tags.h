@@ -39,6 +39,10 @@ struct packet_tags {
 //! Tags a packet and returns the room for its `size` bits, with the slack. An empty one is padded.
 std::uint8_t* queue_packet(output_queue& queue, const packet_tags& tags, std::size_t size);
 
+//! Tags the frame of chips that is queued next, for a channel that starts `offset` chips into it.
+void tag_chips(output_queue& queue, const packet_tags& tags, const std::string& channel,
+               int offset);
+
 //! The value of the tag on the sample at which a compressed frame's idle slots start.
 pmt::pmt_t gap_start_value(const std::string& channel, int cfn, const compressed_frame& gap);
 

@@ -16,11 +16,11 @@ from ..phy.codes import ovsf_code
 from ..phy.common_channels import COMMON_SF
 from ..phy.downlink.slot_formats import SlotFormat, format_b
 from ..phy.downlink.slot_mapping import fields
+from ..phy.pulse import raised_cosine
 from ..phy.sync import sync_bursts
 from ..phy.timing import FRAME_CHIPS, FRAME_SLOTS, SLOT_CHIPS
 from ..receiver.despreading import despread
 from ..receiver.equaliser import SEGMENT_CHIPS, SEGMENTS
-from ..receiver.sampling import raised_cosine
 from .code_tree import code_tree
 from .dpch_view import DpchView, halved
 from .stretch import SLOT_SEGMENTS, Flags, Floats, Stretch, by_symbol, segment_powers

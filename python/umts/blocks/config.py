@@ -103,6 +103,10 @@ class DpchConfig(ChannelConfig):
     def _other_channels(self) -> list[PhysicalChannel]:
         return [c for n, c in enumerate(physical_channels(self.scenario)) if n != self.index]
 
+    def _check_other_channels(self) -> None:
+        if not self._other_channels:
+            raise InputError(f"the scenario has no channel besides {self.dpch.name}")
+
     def __repr__(self) -> str:
         return self._summary(f"slot format {self.dpch.slot_format}")
 

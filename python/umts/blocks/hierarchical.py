@@ -33,6 +33,12 @@ class Hierarchy(gr.hier_block2):  # type: ignore[misc]
         for port in range(count):
             self.connect(*((block, port) for block in chain))
 
+    def _spread_dpch(self, config: DpchConfig, segments: Any) -> Any:
+        """The blocks from the bits of each code to chips. Gives the last."""
+        stages = second_interleaver(config), slot_mapping(config), spreading(config)
+        self._connect_ports(config.code_count, segments, *stages)
+        return stages[-1]
+
     def _spread_uplink(self, config: UplinkConfig, dpdchs: Any) -> Any:
         """The blocks from the bits of each DPDCH to chips. Gives the last."""
         mapper, spreader = uplink_slot_mapping(config), uplink_spreading(config)
@@ -102,9 +108,7 @@ class dpch_modulator(Modulator):
     ) -> None:
         DpchConfig.expect(config, self)
         super().__init__("dpch_modulator", ports(config.code_count, BIT), ports(1, SAMPLE))
-        spreader = spreading(config)
-        stages = second_interleaver(config), slot_mapping(config), spreader
-        self._connect_ports(config.code_count, self, *stages)
+        spreader = self._spread_dpch(config, self)
         rest = [rest_of_cell(config)] if whole_cell and config._other_channels else []
         self._shape(self._sum_of([spreader, *rest]), sample_rate, backoff_db)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from .. import _native
 from ..engine.fused import FusedEngine, schedules
 from ..engine.scheduling import Schedule
-from ..errors import InputError, check_count
+from ..errors import check_count
 from ..phy.timing import CHIP_RATE
 from .chips import hold_a_frame
 from .config import ChannelConfig, DpchConfig
@@ -49,6 +49,5 @@ class rest_of_cell(FusedSource):
 
     def __init__(self, config: DpchConfig) -> None:
         DpchConfig.expect(config, self)
-        if not config._other_channels:
-            raise InputError(f"the scenario has no channel besides {config.dpch.name}")
+        config._check_other_channels()
         super().__init__("rest_of_cell", schedules(config.scenario, config._other_channels))

@@ -11,7 +11,7 @@ from ..phy.config import Scenario
 from ..phy.pulse import DEFAULT_BACKOFF_DB, DEFAULT_RATE
 from ..scenario import ScenarioSource, load_scenario
 from . import frame_stages, tti_stages, uplink_stages
-from .chips import pulse_shaping, spreading
+from .chips import pulse_shaping
 from .config import ChannelConfig, DpchConfig, UplinkConfig
 from .hierarchical import SAMPLE, LiveHierarchy, ports
 from .sources import FusedSource, TransportSource
@@ -94,11 +94,9 @@ class Transmitter(LiveHierarchy):
 
     def _wire_dpch(self, config: DpchConfig, source: Any) -> Any:
         multiplexer = self._multiplexed(config, source, _TTI_STAGES)
-        segmenter, spreader = frame_stages.physical_channel_segmentation(config), spreading(config)
+        segmenter = frame_stages.physical_channel_segmentation(config)
         self.connect(multiplexer, frame_stages.second_dtx_insertion(config), segmenter)
-        between = frame_stages.second_interleaver(config), frame_stages.slot_mapping(config)
-        self._connect_ports(config.code_count, segmenter, *between, spreader)
-        return spreader
+        return self._spread_dpch(config, segmenter)
 
     def limited(self) -> int:
         """The samples so far that were held at full scale."""

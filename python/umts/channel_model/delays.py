@@ -5,20 +5,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..phy.pulse import ROLL_OFF
+from ..phy.pulse import ROLL_OFF, raised_cosine
 from ..phy.timing import CHIP_RATE
 
 BANDWIDTH_HZ = CHIP_RATE * (1 + ROLL_OFF)
 _ACCURACY_DB = 75
 _MOST_TAPS = 96
 _NEGLIGIBLE = 1e-5
-
-
-def raised_cosine(chips: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The pulse after the matched filter."""
-    edge = ROLL_OFF * chips
-    pulse: NDArray[np.float64] = np.pi / 4 * (np.sinc(edge + 0.5) + np.sinc(edge - 0.5))
-    return pulse * np.sinc(chips)
 
 
 def _windowed_sinc(times: NDArray[np.float64], guard: float) -> NDArray[np.float64]:

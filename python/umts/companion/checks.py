@@ -49,8 +49,8 @@ def check_trch(config: object, trch: int | str, link: str = "downlink") -> None:
 
 
 def check_rest(config: object) -> None:
-    if (usable := check_config(config)) and not usable._other_channels:
-        raise InputError(f"the scenario has no channel besides {usable.dpch.name}")
+    if usable := check_config(config):
+        usable._check_other_channels()
 
 
 def check_rate(sample_rate: float, backoff_db: float) -> None:

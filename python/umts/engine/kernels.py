@@ -21,18 +21,23 @@ Native = Any
 GapFields = tuple[int, int, bool, bool, str, str, bool]
 
 
+def code_tables(layout: CodingLayout) -> tuple[tuple[int, ...], Sources | tuple[()]]:
+    """The generators and the interleaver that choose a kernel's code. Either may be empty."""
+    turbo = layout.coding == "turbo" and layout.code_blocks
+    interleaver = turbo_interleaver(layout.code_block_size) if turbo else ()
+    return GENERATORS.get(layout.coding, ()), interleaver
+
+
 @lru_cache(maxsize=1024)
 def coder(layout: CodingLayout) -> Native:
     """Has `attach_crc` and `encode`, which take and return a row of bits for each TTI."""
-    turbo = layout.coding == "turbo" and layout.code_blocks
     return _native.Coder(
         layout.blocks,
         layout.block_size,
         CRC_POLYNOMIALS[layout.crc],
         layout.code_blocks,
         layout.code_block_size,
-        GENERATORS.get(layout.coding, ()),
-        turbo_interleaver(layout.code_block_size) if turbo else (),
+        *code_tables(layout),
     )
 
 

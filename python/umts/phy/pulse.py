@@ -30,6 +30,13 @@ def root_raised_cosine(chips: NDArray[np.float64]) -> NDArray[np.float64]:
     return pulse
 
 
+def raised_cosine(chips: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The pulse after the matched filter."""
+    x = ROLL_OFF * chips
+    pulse: NDArray[np.float64] = np.sinc(chips) * (np.sinc(x + 0.5) + np.sinc(x - 0.5))
+    return pulse * (np.pi / 4)
+
+
 def samples_per_chip(sample_rate: float) -> Fraction:
     """The exact ratio for a rate that can carry the signal."""
     if sample_rate != CHIP_RATE and not LOWEST_RATE <= sample_rate <= HIGHEST_RATE:

@@ -6,21 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from ..engine.kernels import Native, coder
+from ..engine.kernels import Native, code_tables, coder
 from ..errors import InputError
-from ..phy.coding import GENERATORS, CodingLayout
-from ..phy.turbo_interleaver import turbo_interleaver
+from ..phy.coding import CodingLayout
 
 
 @lru_cache(maxsize=1024)
 def decoder(layout: CodingLayout) -> Native:
-    turbo = layout.coding == "turbo" and layout.code_blocks
     return _native.TtiDecoder(
         layout.code_blocks,
         layout.code_block_size,
         layout.fillers,
-        GENERATORS.get(layout.coding, ()),
-        turbo_interleaver(layout.code_block_size) if turbo else (),
+        *code_tables(layout),
     )
 
 

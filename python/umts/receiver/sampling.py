@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _native
 from ..phy.channel import Chips
-from ..phy.pulse import ROLL_OFF, root_raised_cosine, samples_per_chip
+from ..phy.pulse import ROLL_OFF, raised_cosine, root_raised_cosine, samples_per_chip
 from ..phy.timing import CHIP_RATE
 
 Reals = NDArray[np.float64]
@@ -23,13 +23,6 @@ _PHASES_A_CHIP = 2048
 _TAP_GROUP = 16
 # Sums of squares must stay within float32. No real signal comes near this.
 _LARGEST_SAMPLE = 1e12
-
-
-def raised_cosine(chips: Reals) -> Reals:
-    """The pulse after the matched filter."""
-    x = ROLL_OFF * chips
-    pulse: Reals = np.sinc(chips) * (np.sinc(x + 0.5) + np.sinc(x - 0.5)) * (np.pi / 4)
-    return pulse
 
 
 def pulse_spectrum(frequencies: Reals) -> Reals:

@@ -1,4 +1,4 @@
-"""SigMF's complex data types."""
+"""SigMF's file suffixes and complex data types."""
 
 import re
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..phy.channel import Chips
 
+DATA, META = ".sigmf-data", ".sigmf-meta"
 _NAME = re.compile(r"c(?:([iu])8|(f32|f64|[iu]16|[iu]32)(?:_([lb])e)?)(?:(?<=8)_[lb]e)?")
 
 

@@ -21,9 +21,9 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..phy.channel import Chips
 from ..phy.pulse import samples_per_chip
-from .formats import SampleFormat
+from .formats import DATA, META, SampleFormat
 from .layout import Layout
-from .sigmf_reading import ARCHIVES, DATA, META, archive_layout, pair_layout
+from .sigmf_reading import ARCHIVES, archive_layout, pair_layout
 from .wav import MAGIC, wav_layout
 
 RecordingSource = str | os.PathLike[str] | NDArray[Any]

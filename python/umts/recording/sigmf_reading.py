@@ -14,10 +14,9 @@ from typing import IO, Any
 from ..errors import InputError
 from ..phy.timing import FRAME_MS
 from ..scenario.text import shown
-from .formats import SampleFormat
+from .formats import DATA, META, SampleFormat
 from .layout import Layout
 
-DATA, META = ".sigmf-data", ".sigmf-meta"
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 
 _HEAD_BYTES = 1 << 22

@@ -14,10 +14,10 @@ from ..errors import InputError
 from ..files import replacing
 from ..generation import Signal
 from ..phy.channel import Chips
-from .formats import SampleFormat
+from .formats import DATA, META, SampleFormat
 from .metadata import gap_annotations, write_metadata
 
-SUFFIXES = (".sigmf-data", ".sigmf-meta")
+SUFFIXES = (DATA, META)
 
 
 def recording_paths(name: str | os.PathLike[str]) -> list[str]:
